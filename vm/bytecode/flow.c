@@ -1,0 +1,283 @@
+// A forward data-flow analysis with one state for each label. A state only ever gets worse, by at least one of its
+// 3 * 255 facts, and code is walked again only when the state of its label has changed. So each instruction is visited
+// a bounded number of times; compiled code needs one visit, or two inside a loop.
+#include "vm/bytecode/flow.h"
+
+#include <string.h>
+
+#include "vm/bytecode/effect.h"
+
+// The functions that take `words` are inlined with a constant, so that for most functions a set is one machine word.
+enum { WORD_BITS = 64, MAX_WORDS = 4, NONE_MARKED = PROTO_MAX_REGISTERS };
+
+typedef struct RegisterSet {
+    uint64_t bits[MAX_WORDS];
+} RegisterSet;
+
+typedef struct State {
+    RegisterSet written;    // on every path
+    RegisterSet open;       // captured or to be closed, on some path
+    uint32_t lowest_marked; // the lowest register that is to be closed on some path
+} State;
+
+typedef struct Label {
+    State state;
+    uint32_t position;
+    uint32_t next_pending;
+    bool reached, pending;
+} Label;
+
+typedef struct Flow {
+    const Loading *loading;
+    const Proto *proto;
+    const uint32_t *label_at;
+    Label *labels;
+    const RegisterSet *captures; // for each nested function
+    uint32_t swept;              // labels after this position have their first visit still to come
+    uint32_t first_pending;      // a label to visit again, or 0
+} Flow;
+
+// One word of the set of registers below `end`.
+static ALWAYS_INLINE uint64_t below(uint32_t end, unsigned word, unsigned words) {
+    if (words == 1) {
+        return (UINT64_C(1) << (end % WORD_BITS)) - 1;
+    }
+    if (end / WORD_BITS != word) {
+        return end / WORD_BITS > word ? UINT64_MAX : 0;
+    }
+    return (UINT64_C(1) << (end % WORD_BITS)) - 1;
+}
+
+static ALWAYS_INLINE uint64_t within(Run run, unsigned word, unsigned words) {
+    return below(run.end, word, words) & ~below(run.first, word, words);
+}
+
+static ALWAYS_INLINE void add_register(RegisterSet *set, uint32_t index, unsigned words) {
+    set->bits[words == 1 ? 0 : index / WORD_BITS] |= UINT64_C(1) << (index % WORD_BITS);
+}
+
+static ALWAYS_INLINE void add_run(RegisterSet *set, Run run, unsigned words) {
+    for (unsigned word = 0; word < words; word++) {
+        set->bits[word] |= within(run, word, words);
+    }
+}
+
+static ALWAYS_INLINE void copy_state(State *target, const State *source, unsigned words) {
+    for (unsigned word = 0; word < words; word++) {
+        target->written.bits[word] = source->written.bits[word];
+        target->open.bits[word] = source->open.bits[word];
+    }
+    target->lowest_marked = source->lowest_marked;
+}
+
+static _Noreturn COLD void refuse_register(const Flow *flow, const Instruction *at, uint32_t index, const char *cause) {
+    refuse_instruction(flow->loading, flow->proto, (uint32_t)(at - flow->proto->code), opcode_info[at->opcode].name,
+                       "register %u %s", (unsigned)index, cause);
+}
+
+static ALWAYS_INLINE void require_none(const Flow *flow, const Instruction *at, uint64_t offenders, unsigned word,
+                                       const char *cause) {
+    if (UNLIKELY(offenders != 0)) {
+        refuse_register(flow, at, word * WORD_BITS + (uint32_t)__builtin_ctzll(offenders), cause);
+    }
+}
+
+#define UNWRITTEN "may be read before it is written"
+
+static ALWAYS_INLINE void read_operand(const Flow *flow, const Instruction *at, const State *state, uint8_t kind,
+                                       uint32_t index, unsigned words) {
+    if (kind == OPERAND_IN &&
+        UNLIKELY((state->written.bits[words == 1 ? 0 : index / WORD_BITS] >> (index % WORD_BITS) & 1) == 0)) {
+        refuse_register(flow, at, index, UNWRITTEN);
+    }
+}
+
+// Lets `state` flow to the label at `position`.
+static ALWAYS_INLINE void merge(Flow *flow, uint32_t position, const State *state, unsigned words) {
+    const uint32_t number = flow->label_at[position];
+    Label *label = &flow->labels[number];
+    if (label->reached) {
+        uint64_t changes = state->lowest_marked < label->state.lowest_marked;
+        for (unsigned word = 0; word < words; word++) {
+            changes |= label->state.written.bits[word] & ~state->written.bits[word];
+            changes |= state->open.bits[word] & ~label->state.open.bits[word];
+            label->state.written.bits[word] &= state->written.bits[word];
+            label->state.open.bits[word] |= state->open.bits[word];
+        }
+        if (changes == 0) {
+            return;
+        }
+        label->state.lowest_marked = (uint32_t)smaller_size(label->state.lowest_marked, state->lowest_marked);
+    } else {
+        copy_state(&label->state, state, words);
+        label->position = position;
+        label->reached = true;
+    }
+    if (position <= flow->swept && !label->pending) {
+        label->pending = true;
+        label->next_pending = flow->first_pending;
+        flow->first_pending = number;
+    }
+}
+
+static ALWAYS_INLINE void mark_to_close(State *state, uint32_t index, unsigned words) {
+    add_register(&state->open, index, words);
+    state->lowest_marked = (uint32_t)smaller_size(state->lowest_marked, index);
+}
+
+static ALWAYS_INLINE void track_open_registers(const Flow *flow, const Instruction *at, uint8_t opcode, State *state,
+                                               unsigned words) {
+    switch (opcode) {
+    case OP_CLOSURE:
+        for (unsigned word = 0; word < words; word++) {
+            const uint64_t captured = flow->captures[at->c].bits[word];
+            require_none(flow, at, captured & ~state->written.bits[word], word, "may be captured before it is written");
+            state->open.bits[word] |= captured;
+        }
+        break;
+    case OP_CLOSE:
+        for (unsigned word = 0; word < words; word++) {
+            state->open.bits[word] &= below(at->a, word, words);
+        }
+        if (state->lowest_marked >= at->a) {
+            state->lowest_marked = NONE_MARKED;
+        }
+        break;
+    case OP_TOCLOSE:
+        mark_to_close(state, at->a, words);
+        break;
+    case OP_TFORPREP:
+        mark_to_close(state, at->a + 3U, words);
+        break;
+    case OP_TAILCALL:
+        if (state->lowest_marked != NONE_MARKED) {
+            refuse_register(flow, at, state->lowest_marked, "may be waiting to be closed");
+        }
+        break;
+    default:
+        break;
+    }
+}
+
+// Applies an instruction that jumps, uses a run of registers, or opens or closes some.
+static ALWAYS_INLINE void apply_effect(Flow *flow, const Instruction *at, uint8_t opcode, bool jumps, State *state,
+                                       unsigned words) {
+    const Effect effect = instruction_effect(at, opcode);
+    for (unsigned word = 0; word < words; word++) {
+        require_none(flow, at, within(effect.reads, word, words) & ~state->written.bits[word], word, UNWRITTEN);
+    }
+    if (effect.clobbers != EFFECT_NO_CLOBBER) {
+        for (unsigned word = 0; word < words; word++) {
+            const uint64_t kept = below(effect.clobbers, word, words);
+            require_none(flow, at, state->open.bits[word] & ~kept, word, "may still be captured or to be closed");
+            state->written.bits[word] &= kept;
+        }
+    }
+    if (effect.condition == WRITES_ALWAYS) {
+        add_run(&state->written, effect.writes, words);
+    }
+    track_open_registers(flow, at, opcode, state, words);
+    if (jumps) {
+        State taken;
+        copy_state(&taken, state, words);
+        if (effect.condition != WRITES_ALWAYS) {
+            add_run(effect.condition == WRITES_WHEN_JUMPING ? &taken.written : &state->written, effect.writes, words);
+        }
+        merge(flow, (uint32_t)(at - flow->proto->code + 1 + at->c), &taken, words);
+    }
+}
+
+// Walks from a label to the next, or to an instruction that does not fall through. Returns the position after it.
+static ALWAYS_INLINE uint32_t walk(Flow *flow, const Label *label, unsigned words) {
+    const Instruction *const code = flow->proto->code;
+    const uint32_t *const label_at = flow->label_at;
+    State state;
+    copy_state(&state, &label->state, words);
+    uint32_t position = label->position;
+    do {
+        const Instruction *at = &code[position++];
+        const uint8_t opcode = at->opcode;
+        const OpcodeInfo *info = &opcode_info[opcode];
+        read_operand(flow, at, &state, info->a, at->a, words);
+        read_operand(flow, at, &state, info->b, at->b, words);
+        read_operand(flow, at, &state, info->c, (uint32_t)at->c, words);
+        // Most instructions come before CONCAT, and the most frequent of the others get code of their own.
+        if (opcode < OP_CONCAT && info->a != OPERAND_RANGE) {
+            if (info->a == OPERAND_OUT) {
+                add_register(&state.written, at->a, words);
+            }
+        } else if (opcode == OP_CALL) {
+            apply_effect(flow, at, OP_CALL, false, &state, words);
+        } else if (opcode >= OP_JUMP && opcode <= OP_JNGEK && info->a == OPERAND_IN) {
+            merge(flow, position + (uint32_t)at->c, &state, words);
+        } else {
+            apply_effect(flow, at, opcode, info->c == OPERAND_JUMP, &state, words);
+            if (!opcode_falls_through(opcode)) {
+                return position;
+            }
+        }
+    } while (label_at[position] == 0);
+    merge(flow, position, &state, words);
+    return position;
+}
+
+// Visits the labels in order. A loop is settled as soon as its backward jump is met, so what follows is walked once.
+static ALWAYS_INLINE void sweep(Flow *flow, unsigned words) {
+    enum { SPEND_INTERVAL = 4096 };
+    Label *entry = &flow->labels[flow->label_at[0]];
+    add_run(&entry->state.written, (Run){0, flow->proto->parameter_count}, words);
+    entry->state.lowest_marked = NONE_MARKED;
+    entry->reached = true;
+
+    size_t visits = 0;
+    uint32_t next = 0;
+    while (next < flow->proto->code_count || flow->first_pending != 0) {
+        const bool again = flow->first_pending != 0;
+        Label *label = &flow->labels[again ? flow->first_pending : flow->label_at[next]];
+        if (again) {
+            flow->first_pending = label->next_pending;
+            label->pending = false;
+        } else if (label->reached) {
+            flow->swept = next;
+        } else {
+            flow->swept = next++;
+            continue;
+        }
+        const uint32_t end = walk(flow, label, words);
+        next = again ? next : end;
+        visits += end - label->position;
+        if (visits >= SPEND_INTERVAL) {
+            loading_spend(flow->loading, visits);
+            visits = 0;
+        }
+    }
+}
+
+static const RegisterSet *find_captures(lua_State *L, const Proto *proto, Scratch *scratch) {
+    RegisterSet *captures = scratch_reserve(L, scratch, proto->child_count, sizeof *captures);
+    for (uint32_t i = 0; i < proto->child_count; i++) {
+        const Proto *child = proto->children[i];
+        captures[i] = (RegisterSet){{0}};
+        for (unsigned j = 0; j < child->upvalue_count; j++) {
+            if (child->upvalues[j].in_register) {
+                add_register(&captures[i], child->upvalues[j].index, MAX_WORDS);
+            }
+        }
+    }
+    return captures;
+}
+
+void flow_check(const Loading *loading, const Proto *proto, const uint32_t *label_at, uint32_t label_count,
+                Scratch scratches[static FLOW_SCRATCH_COUNT]) {
+    // Label 0 stands for every position that has none, and is never reached.
+    const size_t size = (size_t)label_count + 1;
+    Flow flow = {.loading = loading, .proto = proto, .label_at = label_at};
+    flow.captures = find_captures(loading->L, proto, &scratches[FLOW_SCRATCH_CAPTURES]);
+    flow.labels = scratch_reserve(loading->L, &scratches[FLOW_SCRATCH_LABELS], size, sizeof(Label));
+    memset(flow.labels, 0, size * sizeof(Label));
+    if (proto->register_count < WORD_BITS) {
+        sweep(&flow, 1);
+    } else {
+        sweep(&flow, MAX_WORDS);
+    }
+}

@@ -1,0 +1,16 @@
+core_sources += files(
+  'cursor.c',
+  'flow.c',
+  'format.c',
+  'link.c',
+  'listing.c',
+  'luac/fold.c',
+  'luac/reader.c',
+  'luac/translate.c',
+  'opcodes.c',
+  'reader.c',
+  'refusal.c',
+  'scratch.c',
+  'verifier.c',
+  'writer.c',
+)

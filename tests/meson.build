@@ -24,7 +24,8 @@ if libffi_dep.found()
   test_environment.set('PERIGEE_FFI_TESTLIB', ffi_test_library.full_path())
   test_needs += ffi_test_library
 endif
-test_settings = {'env': test_environment, 'timeout': 300}
+is_slow_build = get_option('stress') or get_option('b_sanitize') != 'none' or optimization == '0'
+test_settings = {'env': test_environment, 'timeout': is_slow_build ? 180 : 45}
 
 found = {'lua': [], 'shell': [], 'unit': [], 'support': [], 'api': [], 'fuzz': []}
 foreach line : run_command(bash, files('discover.sh'), check: true).stdout().strip().split('\n')
@@ -64,7 +65,7 @@ foreach path : found['shell']
     # The slowest tests start first, so that the run does not end waiting for one.
     priority: is_integration ? 1 : 0,
     depends: [test_needs, perigee_shared, drop_in],
-    kwargs: test_settings,
+    kwargs: test_settings + {'timeout': 300},
   )
 endforeach
 

@@ -1,0 +1,35 @@
+local check = dofile("../fixtures/check.lua")
+
+local environment = {}
+local read, write, replace = assert(load([[
+    return function() return value end, function(new) value = new end, function(new) _ENV = new end
+]], "=test", "t", environment))()
+
+check.warm(nil, read)
+check.warm(nil, write, 1)
+check.warm(1, read)
+
+for index = 1, 300 do
+    environment["other" .. index] = index
+    assert(read() == 1)
+end
+for index = 1, 300 do
+    environment["other" .. index] = nil
+end
+environment.value = nil
+for index = 1, 300 do
+    environment["later" .. index] = index
+    assert(read() == nil)
+end
+
+setmetatable(environment, { __index = { value = "inherited" }, __newindex = function() error("strict") end })
+check.warm("inherited", read)
+check.raises("strict", write, 2)
+rawset(environment, "value", 3)
+write(4)
+check.warm(4, read)
+
+replace({ value = "elsewhere" })
+check.warm("elsewhere", read)
+replace(nil)
+check.raises("attempt to index a nil value (upvalue '_ENV')", read)

@@ -33,6 +33,8 @@ typedef struct ObjectList {
 
 // Makes room for at least `capacity` items, or returns false.
 bool object_list_reserve(Global *g, ObjectList *list, size_t capacity);
+// Gives memory back if the list has far more room than `needed` items take.
+void object_list_trim(Global *g, ObjectList *list, size_t needed);
 void object_list_free(Global *g, ObjectList *list);
 
 static inline bool object_list_push(Global *g, ObjectList *list, Object *object) {

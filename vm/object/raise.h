@@ -4,7 +4,7 @@
 
 #include <setjmp.h>
 
-#include "vm/object/value.h"
+#include "vm/object/state.h"
 
 // A place on the C stack that errors and yields jump to.
 typedef struct Catcher {
@@ -13,8 +13,22 @@ typedef struct Catcher {
     volatile int status;
     uint32_t c_depth;
     bool drives; // it can resume the interpreter at a protected frame, and switch coroutines
-    jmp_buf jump;
+    sigjmp_buf jump;
 } Catcher;
+
+// Plain setjmp saves the signal mask on some systems, which takes a system call.
+#define CATCHER_SET(catcher) sigsetjmp((catcher)->jump, 0)
+#define CATCHER_JUMP(catcher) siglongjmp((catcher)->jump, 1)
+
+// Makes `catcher` the innermost. CATCHER_SET follows at once.
+static inline void catcher_open(Global *g, Catcher *catcher, lua_State *L, bool drives) {
+    catcher->outer = g->catcher;
+    catcher->thread = L;
+    catcher->status = LUA_OK;
+    catcher->c_depth = g->c_depth;
+    catcher->drives = drives;
+    g->catcher = catcher;
+}
 
 // Jumps to the innermost catcher, or panics if there is none. No message handler runs.
 _Noreturn void raise_status(lua_State *L, int status);

@@ -14,7 +14,6 @@ enum { STRING_MAX_SHORT = 40 };
 struct String {
     Object header;
     uint8_t event;   // the Event that this string is the key of, or EVENT_NONE
-    uint8_t keyword; // the lexer's token for a reserved word, or 0
     uint32_t hash;   // a long string's is 0 until it is needed
     size_t length;
     char bytes[];
@@ -25,7 +24,7 @@ typedef struct StringSet {
     String **strings;
     uint32_t *hashes; // 0 marks a free place
     uint32_t mask;
-    uint32_t count;
+    uint32_t count, peak;
 } StringSet;
 
 String *string_new(lua_State *L, const char *bytes, size_t length);
@@ -36,6 +35,9 @@ static inline String *string_from_text(lua_State *L, const char *text) {
 
 // Returns a string of more than STRING_MAX_SHORT bytes for the caller to fill.
 String *string_new_long(lua_State *L, size_t length);
+
+// Returns a string that lives as long as the state.
+String *string_new_pinned(lua_State *L, const char *bytes, size_t length);
 
 // Formats as `lua_pushfstring` does: %s %d %I %f %p %c %U and %%. The result is not anchored.
 String *string_format(lua_State *L, const char *format, ...);
@@ -50,10 +52,27 @@ static inline bool string_equal(const String *left, const String *right) {
                              memcmp(left->bytes, right->bytes, left->length) == 0);
 }
 
+// Copies as memcpy does, with no call for the few bytes that most strings have.
+static inline void string_copy_bytes(char *target, const char *source, size_t length) {
+    if (length > 16) {
+        memcpy(target, source, length);
+    } else if (length >= 8) {
+        memcpy(target, source, 8);
+        memcpy(target + length - 8, source + length - 8, 8);
+    } else if (length >= 4) {
+        memcpy(target, source, 4);
+        memcpy(target + length - 4, source + length - 4, 4);
+    } else if (length > 0) {
+        target[0] = source[0];
+        target[length / 2] = source[length / 2];
+        target[length - 1] = source[length - 1];
+    }
+}
+
 // Orders two strings by the current locale, zero bytes included.
 int string_compare(const String *left, const String *right);
 
-uint32_t string_hash(const Global *g, String *string);
+uint32_t string_hash(Global *g, String *string);
 
 enum { UTF8_MAX_BYTES = 6 };
 
@@ -64,6 +83,6 @@ void string_set_open(lua_State *L);
 void string_set_close(Global *g);
 void string_set_remove(Global *g, const String *string);
 // Gives memory back once most strings have died.
-void string_set_trim(Global *g);
+void string_set_trim(Global *g, bool fully);
 
 #endif

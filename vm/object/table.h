@@ -1,0 +1,281 @@
+// A table has an array part for the keys 1 to `array_size`, and fields for all other keys. While those are a few short
+// strings, a shape describes them and `slots` holds their values. Otherwise the table is a dictionary, and `slots` holds
+// entries in the order they were added. In both forms a removed field keeps its place, with nil as its value.
+#ifndef PERIGEE_OBJECT_TABLE_H
+#define PERIGEE_OBJECT_TABLE_H
+
+#include "vm/heap/storage.h"
+#include "vm/object/shape.h"
+
+enum {
+    TABLE_DICTIONARY = 1,
+    TABLE_FROZEN = 2,
+    TABLE_WATCHED = 4,       // some cached `__index` chain passes through it
+    TABLE_SLOTS_OUTSIDE = 8, // rather than in the table's own cell
+    TABLE_ARRAY_OUTSIDE = 16,
+    TABLE_WARMTH = 32,       // the top three bits count uncached lookups through it as a metatable
+    TABLE_MAX_SIZE = 1 << 30 // of the array part, and of a dictionary
+};
+
+struct Table {
+    Object header;
+    uint8_t flags;
+    uint8_t slot_capacity; // for a dictionary, the base-2 logarithm of its capacity
+    uint32_t absent_events; // a set bit means that the table, as a metatable, lacks that event
+    Shape *shape;
+    Table *metatable;
+    Value *slots;
+    Value *array;
+    uint32_t array_size;
+    uint32_t border_hint; // at most `array_size`
+};
+
+typedef struct Entry {
+    Value value; // with the key's tag, and the position of the next entry of the chain
+    Payload key;
+} Entry;
+
+// What comes before a dictionary's entries. Positions count from 1, and 0 ends a chain.
+typedef struct Dictionary {
+    uint32_t *buckets;
+    uint32_t mask;
+    uint32_t capacity, used;
+    uint32_t integer_keys; // entries, removed ones too, whose key is a positive integer
+} Dictionary;
+
+static_assert(sizeof(Table) == 48 && sizeof(Entry) == 24, "a two-field object is one 80-byte cell");
+
+enum { TABLE_MAX_INLINE_VALUES = (HEAP_MAX_CELL - sizeof(Table)) / sizeof(Value) };
+
+static inline bool table_is_dictionary(const Table *table) {
+    return (table->flags & TABLE_DICTIONARY) != 0;
+}
+
+static inline bool table_is_frozen(const Table *table) {
+    return (table->flags & TABLE_FROZEN) != 0;
+}
+
+static inline Entry *table_entries(const Table *table) {
+    return (Entry *)table->slots;
+}
+
+static inline Dictionary *table_dictionary(const Table *table) {
+    return (Dictionary *)table->slots - 1;
+}
+
+// Fields by position from 0, removed ones included.
+static inline size_t table_field_count(const Table *table) {
+    return table_is_dictionary(table) ? table_dictionary(table)->used : table->shape->count;
+}
+
+static inline Value *table_field_at(const Table *table, size_t index) {
+    return table_is_dictionary(table) ? &table_entries(table)[index].value : &table->slots[index];
+}
+
+static inline Value table_key_at(const Table *table, size_t index) {
+    if (table_is_dictionary(table)) {
+        return (Value){.as = table_entries(table)[index].key, .tag = table_entries(table)[index].value.key_tag};
+    }
+    return (Value){.as.string = table->shape->keys[index + 1], .tag = TAG_SHORT_STRING};
+}
+
+static inline size_t table_array_bytes(const Table *table) {
+    return table->array_size * sizeof(Value);
+}
+
+// Small dictionaries can afford shorter chains.
+static inline size_t dictionary_bucket_count(size_t capacity) {
+    return capacity <= 4096 ? capacity * 2 : capacity;
+}
+
+static inline size_t dictionary_bytes(size_t capacity) {
+    return sizeof(Dictionary) + capacity * sizeof(Entry) + dictionary_bucket_count(capacity) * sizeof(uint32_t);
+}
+
+static inline void *table_slot_storage(const Table *table) {
+    return table_is_dictionary(table) ? (void *)table_dictionary(table) : table->slots;
+}
+
+// This reads only the table itself, as a dead table's block may have been swept before it.
+static inline size_t table_slot_bytes(const Table *table) {
+    return table_is_dictionary(table) ? dictionary_bytes((size_t)1 << table->slot_capacity)
+                                      : table->slot_capacity * sizeof(Value);
+}
+
+// Lookups. A `find` returns the key's place, which may hold nil, or null. A `get` returns `absent_value` for null.
+
+// Finds a key that equals only itself, bit for bit.
+static inline Value *dictionary_find(const Table *table, Payload key, uint8_t tag, uint32_t hash) {
+    const Dictionary *dictionary = table_dictionary(table);
+    for (uint32_t position = dictionary->buckets[hash & dictionary->mask]; position != 0;) {
+        Entry *entry = &table_entries(table)[position - 1];
+        if (entry->key.bits == key.bits && LIKELY(entry->value.key_tag == tag)) {
+            return &entry->value;
+        }
+        position = entry->value.link;
+    }
+    return NULL;
+}
+
+static inline Value *table_find_name(const Table *table, String *key) {
+    if (table_is_dictionary(table)) {
+        return dictionary_find(table, (Payload){.string = key}, TAG_SHORT_STRING, key->hash);
+    }
+    const unsigned position = shape_find(table->shape, key);
+    return position != 0 ? &table->slots[position - 1] : NULL;
+}
+
+static inline bool table_array_holds(const Table *table, int64_t key) {
+    return (uint64_t)key - 1 < table->array_size;
+}
+
+// Finds an integer key that the array part does not hold, or another key that is a whole payload.
+static inline Value *table_find_hashed(const Global *g, const Table *table, Payload key, uint8_t tag) {
+    return table_is_dictionary(table) ? dictionary_find(table, key, tag, hash_bits(g, key.bits)) : NULL;
+}
+
+static inline Value *table_find_integer(const Global *g, const Table *table, int64_t key) {
+    if (LIKELY(table_array_holds(table, key))) {
+        return &table->array[key - 1];
+    }
+    return table_find_hashed(g, table, (Payload){.integer = key}, TAG_INTEGER);
+}
+
+Value *table_find(Global *g, const Table *table, const Value *key);
+
+static inline const Value *or_absent(const Value *place) {
+    return place != NULL ? place : &absent_value;
+}
+
+static inline const Value *table_get_name(const Table *table, String *key) {
+    return or_absent(table_find_name(table, key));
+}
+
+static inline const Value *table_get_integer(const Global *g, const Table *table, int64_t key) {
+    return or_absent(table_find_integer(g, table, key));
+}
+
+static inline const Value *table_get(Global *g, const Table *table, const Value *key) {
+    return key->tag == TAG_SHORT_STRING ? table_get_name(table, key->as.string) : or_absent(table_find(g, table, key));
+}
+
+// Metatables
+
+static inline bool event_is_absent(const Table *metatable, Event event) {
+#ifdef PERIGEE_NO_ABSENCE_FLAGS
+    (void)metatable, (void)event;
+    return false;
+#else
+    return (metatable->absent_events >> event & 1) != 0;
+#endif
+}
+
+// Tells, with no lookup, that a table's metatable cannot handle an event.
+static inline bool table_lacks(const Table *table, Event event) {
+    return table->metatable == NULL || event_is_absent(table->metatable, event);
+}
+
+// Looks an event up, raw, whatever its flag says.
+static inline const Value *metatable_look_up(const Global *g, const Table *metatable, Event event) {
+    const unsigned position = metatable->shape->event_positions[event];
+    if (LIKELY(position != 0)) {
+        return &metatable->slots[position - 1];
+    }
+    return table_is_dictionary(metatable) ? table_get_name(metatable, g->event_keys[event]) : &absent_value;
+}
+
+// Returns the handler of an event, or a nil. A miss sets the event's flag, which ends the next search at once.
+static inline const Value *metatable_find(const Global *g, Table *metatable, Event event) {
+    if (metatable == NULL || event_is_absent(metatable, event)) {
+        return &absent_value;
+    }
+    const Value *handler = metatable_look_up(g, metatable, event);
+    if (is_nil(handler)) {
+        metatable->absent_events |= UINT32_C(1) << event;
+    }
+    return handler;
+}
+
+// Comes with any change that could alter what an `__index` chain through the table finds, or where: a field added or
+// refilled, a store to an event key, a new metatable, fields that move.
+static inline void table_changed(Global *g, Table *table) {
+    if (UNLIKELY(table->flags & TABLE_WATCHED)) {
+        table->flags &= (uint8_t)~TABLE_WATCHED;
+        g->epoch++;
+    }
+}
+
+// Making and changing tables. What a function is passed must be reachable, and the table must not be frozen.
+
+static inline size_t table_cell_bytes(size_t inline_values) {
+    return sizeof(Table) + inline_values * sizeof(Value);
+}
+
+// Sets up a table in a cell with room for `slot_capacity` slots and then `array_size` items, which stay to be cleared.
+static inline void table_initialize(Table *table, Shape *shape, unsigned slot_capacity, uint32_t array_size) {
+    table->flags = 0;
+    table->slot_capacity = (uint8_t)slot_capacity;
+    table->absent_events = 0;
+    table->shape = shape;
+    table->metatable = NULL;
+    table->slots = (Value *)(table + 1);
+    table->array = table->slots + slot_capacity;
+    table->array_size = table->border_hint = array_size;
+}
+
+// Makes a table with room for so many items and fields, and stores it in `anchor`, a slot that the collector marks.
+// It starts with the keys of `shape`, all nil; unless that is the dictionary shape, there are at most SHAPE_MAX_KEYS
+// fields.
+Table *table_new(lua_State *L, Value *anchor, Shape *shape, size_t item_count, size_t field_count);
+
+void table_release(Global *g, Table *table);
+
+// A raw store. The key is neither nil nor NaN.
+void table_set(lua_State *L, Table *table, const Value *key, const Value *value, KeyOrigin origin);
+
+static inline void table_set_integer(lua_State *L, Table *table, int64_t key, const Value *value) {
+    if (table_array_holds(table, key)) {
+        copy_value(&table->array[key - 1], value);
+        barrier_value(L->global, table, value);
+    } else {
+        const Value boxed = integer_value(key);
+        table_set(L, table, &boxed, value, KEY_COMPUTED);
+    }
+}
+
+// Grows the array part to exactly `size`, if it is smaller.
+void table_reserve_array(lua_State *L, Table *table, size_t size);
+
+void table_freeze(lua_State *L, Table *table);
+
+// Tries the border that was last found, and the one after it.
+static inline bool table_try_length(Table *table, uint32_t *length) {
+    const uint32_t hint = table->border_hint;
+    const Value *array = table->array;
+    if (hint < table->array_size && !is_nil(&array[hint])) {
+        *length = table->border_hint = hint + 1;
+    } else if (hint == 0 || !is_nil(&array[hint - 1])) {
+        *length = hint;
+    } else {
+        return false;
+    }
+    return *length < table->array_size ? is_nil(&array[*length]) : !table_is_dictionary(table);
+}
+
+uint64_t table_search_length(const Global *g, Table *table);
+
+// A border, as `#` gives it.
+static inline uint64_t table_length(const Global *g, Table *table) {
+    uint32_t length = 0;
+    return table_try_length(table, &length) ? length : table_search_length(g, table);
+}
+
+#define TABLE_NO_POSITION UINT32_MAX
+
+// Traversal goes by position: the array part, then the fields. Returns the position after `key`, or TABLE_NO_POSITION.
+uint32_t table_position_after(Global *g, const Table *table, const Value *key);
+
+// Stores the first key and value from `position` on in `pair`, and returns the position after them, or 0 at the end.
+uint32_t table_next_from(Global *g, const Table *table, uint32_t position, Value pair[static 2]);
+
+#endif

@@ -11,3 +11,7 @@ raises("cannot change a protected metatable", setmetatable, setmetatable({}, { _
 raises("number expected, got Point", select, setmetatable({}, { __name = "Point" }))
 raises("invalid option 'x'", collectgarbage, "x")
 raises("'__tostring' must return a string", tostring, setmetatable({}, { __tostring = function() end }))
+raises("calling 'read' on bad self (FILE* expected, got table)", function()
+    local impostor = { read = io.stdin.read }
+    impostor:read()
+end)

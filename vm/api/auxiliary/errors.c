@@ -44,7 +44,7 @@ int luaL_argerror(lua_State *L, int argument, const char *message) {
     // The caller of a method did not write `self` among the arguments.
     const bool is_method = strcmp(call.namewhat, "method") == 0;
     if (is_method && argument == 1)
-        return luaL_error(L, "calling '%s' on bad self", call.name);
+        return luaL_error(L, "calling '%s' on bad self (%s)", call.name, message);
     const char *name = call.name != NULL ? call.name : exported_name(L, &call);
     return luaL_error(L, "bad argument #%d to '%s' (%s)", is_method ? argument - 1 : argument, name, message);
 }

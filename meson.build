@@ -23,8 +23,6 @@ add_project_arguments(
     '-fno-plt',
     '-fno-math-errno',
   ),
-  # Meson's release means -O3; the handlers are written and measured for -O2.
-  get_option('buildtype') == 'release' and optimization == '3' ? ['-O2'] : [],
   language: 'c',
 )
 

@@ -20,6 +20,8 @@ object_settings = {
   'include_directories': [root_include, public_include],
   'gnu_symbol_visibility': 'hidden',
   'pic': true,
+  # Meson's release means -O3; the library is written and measured for -O2.
+  'override_options': get_option('buildtype') == 'release' and optimization == '3' ? ['optimization=2'] : [],
 }
 
 # A canary, a landing pad or a frame pointer would give every handler a prologue.

@@ -1,0 +1,10 @@
+local function fails(message, ...)
+    local ok, actual = pcall(...)
+    assert(not ok and actual:find(message, 1, true), actual)
+end
+
+local function double(value)
+    return value * 2
+end
+assert(load(string.dump(double), "", "b")(4) == 8 and load(string.dump(double, true), "", "b")(5) == 10)
+fails("unable to dump given function", string.dump, print)

@@ -1,0 +1,23 @@
+local function fails(message, ...)
+    local ok, actual = pcall(...)
+    assert(not ok and actual:find(message, 1, true), actual)
+end
+
+local store = { "a", "b", "c" }
+local list = setmetatable({}, { __index = store, __newindex = store, __len = function() return #store end })
+table.insert(list, "d")
+table.insert(list, 1, 0)
+assert(table.concat(list, ",") == "0,a,b,c,d" and rawlen(list) == 0)
+assert(table.remove(list, 2) == "a" and table.remove(list) == "d" and table.remove(list, 4) == nil)
+assert(table.concat(table.move(list, 1, 3, 2)) == "00bc" and table.concat(table.move(list, 3, 4, 2)) == "0bcc")
+assert(table.pack(table.unpack(list, 0, 5)).n == 6 and table.remove({}) == nil)
+assert(table.concat({ [math.maxinteger] = 1.5 }, ",", math.maxinteger, math.maxinteger) == "1.5")
+assert(table.concat({ ("x"):rep(2000), 1, ("y"):rep(2000) }, "-") == ("x"):rep(2000) .. "-1-" .. ("y"):rep(2000))
+fails("position out of bounds", table.insert, {}, 2, 1)
+fails("position out of bounds", table.remove, { 1 }, 3)
+fails("wrong number of arguments to 'insert'", table.insert, {})
+fails("table expected, got string", table.concat, "abc")
+fails("invalid value (boolean) at index 2 in table for 'concat'", table.concat, { 1, true })
+fails("too many results to unpack", table.unpack, {}, math.mininteger, math.maxinteger)
+fails("too many elements to move", table.move, {}, 0, math.maxinteger, 1)
+fails("destination wrap around", table.move, {}, 1, 2, math.maxinteger)

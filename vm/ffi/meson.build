@@ -24,6 +24,7 @@ if libffi_dep.found()
     'specifier.c',
     'state.c',
     'tagged.c',
+    'thunk.c',
     'type.c',
   )
 else

@@ -13,6 +13,9 @@ ffi.cdef [[
     enum undefined;
     struct __attribute__((packed)) unaligned { char a; int b; };
     struct __attribute__((aligned(32))) overaligned { int a; };
+    struct __attribute__((packed)) unaligned_bits { char a; struct { short b : 3; } inner; };
+    struct __attribute__((packed)) unaligned_anonymous { int a; union { long long b : 40; }; };
+    struct unaligned_element { struct __attribute__((packed)) { short a; char b; } list[2]; };
     struct empty {};
     struct flexible { int a; int rest[]; };
     struct variable { int a; int rest[?]; };
@@ -26,7 +29,7 @@ ffi.cdef [[
 for _, name in ipairs {
     "struct opaque", "enum undefined", "struct unaligned", "struct overaligned", "struct empty", "struct flexible",
     "struct variable", "struct disputed", "union extended", "struct huge", "vector", "struct holds_vector",
-    "__int128", "_Float128",
+    "struct unaligned_bits", "struct unaligned_anonymous", "struct unaligned_element", "__int128", "_Float128",
 } do
     refused("cannot pass or return", ("void (*)(%s)"):format(name), {})
     refused("cannot pass or return", name .. " (*)(void)")

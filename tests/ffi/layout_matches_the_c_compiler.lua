@@ -1,12 +1,13 @@
+-- Declares random records to both the module and the C compiler. It compares size, alignment and the bits that each
+-- field occupies. It also passes each record by value, which must either work or be refused.
+-- PERIGEE_FFI_SEED and PERIGEE_FFI_RECORDS give other and longer runs.
+-- heavy: it builds and checks thousands of fields.
 local ffi = require "ffi"
 local support = dofile "fixtures/support.lua"
 local equal = support.equal
 
--- Declares random records to both the module and the C compiler. It compares size, alignment and the bits that each
--- field occupies. It also passes each record by value, which must either work or be refused.
--- PERIGEE_FFI_SEED and PERIGEE_FFI_RECORDS give other and longer runs.
 local seed = tonumber(os.getenv "PERIGEE_FFI_SEED") or 1
-local count = tonumber(os.getenv "PERIGEE_FFI_RECORDS") or 120
+local count = tonumber(os.getenv "PERIGEE_FFI_RECORDS") or 500
 math.randomseed(seed)
 
 local function chance(percent) return math.random(100) <= percent end
@@ -43,7 +44,7 @@ local function new_body(fields, depth)
         elseif depth < 2 and chance(10) then
             members[i] = ("%s %s;"):format(pick { "struct", "union" }, new_body(fields, depth + 1))
         else
-            local ctype = #small_records > 0 and chance(15) and pick(small_records) or pick(scalars)
+            local ctype = #small_records > 0 and chance(25) and pick(small_records) or pick(scalars)
             local dimensions = (chance(20) and ("[%d]"):format(math.random(3)) or ""):rep(math.random(2))
             local name = new_field(fields, ffi.sizeof(ctype .. dimensions))
             members[i] = ("%s %s%s%s;"):format(ctype, name, dimensions, attribute(6))
@@ -62,7 +63,7 @@ for i = 1, count do
     end
     ffi.cdef(record.source)
     records[i], declarations[i + 1] = record, record.source
-    small_records[#small_records + 1] = ffi.sizeof(record.name) <= 32 and record.name or nil
+    small_records[#small_records + 1] = ffi.sizeof(record.name) <= pick { 8, 32 } and record.name or nil
 end
 
 local program = { "#include <stdbool.h>\n#include <stddef.h>\n#include <stdint.h>\n#include <string.h>" }

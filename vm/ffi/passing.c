@@ -13,7 +13,7 @@ static ffi_type *const scalar_descriptions[] = {
 };
 
 static CPassing scalar_passing(const CType *type) {
-    CPassing passing = {.description = scalar_descriptions[type->kind], .scalar_alignment = type->plain->alignment};
+    CPassing passing = {.description = scalar_descriptions[type->kind]};
     if (type->kind == CKIND_VOID) {
         return passing;
     }
@@ -57,10 +57,7 @@ static void add_bits(CPassing *passing, const CField *field) {
     }
     // GCC passes a record in memory if a bit-field as wide as an integer type is not aligned like one.
     size_t width = field->bit_width;
-    if (width > 8 && (width & (width - 1)) == 0) {
-        passing->is_irregular |= start % width != 0;
-        passing->scalar_alignment = width / 8 > passing->scalar_alignment ? width / 8 : passing->scalar_alignment;
-    }
+    passing->is_irregular |= width > 8 && (width & (width - 1)) == 0 && start % width != 0;
 }
 
 static void add_field(lua_State *L, CPassing *passing, const CField *field) {
@@ -73,16 +70,12 @@ static void add_field(lua_State *L, CPassing *passing, const CField *field) {
         passing->integer_bytes |= (uint16_t)((unsigned)part.integer_bytes << offset);
         passing->floating_bytes |= (uint16_t)((unsigned)part.floating_bytes << offset);
         passing->extended_bytes |= (uint16_t)((unsigned)part.extended_bytes << offset);
-        passing->is_irregular |= offset % part.scalar_alignment != 0;
-    }
-    if (part.scalar_alignment > passing->scalar_alignment) {
-        passing->scalar_alignment = part.scalar_alignment;
     }
 }
 
 static CPassing classify_small(lua_State *L, const CType *type) {
     const CRecord *record = type->record;
-    CPassing passing = {.scalar_alignment = 1, .is_irregular = record->is_opaque || type->size == 0};
+    CPassing passing = {.is_irregular = record->is_opaque || record->has_misaligned_part || type->size == 0};
     for (const CField *field = record->fields; field != NULL; field = field->next) {
         if (field->kind == CFIELD_BITS) {
             add_bits(&passing, field);
@@ -134,7 +127,7 @@ static ffi_type *describe_large(lua_State *L, const CType *type) {
 
 static CPassing record_passing(lua_State *L, const CType *type) {
     if (type->size > REGISTER_BYTES) {
-        return (CPassing){.description = describe_large(L, type), .scalar_alignment = 1, .is_irregular = true};
+        return (CPassing){.description = describe_large(L, type), .is_irregular = true};
     }
     CPassing passing = classify_small(L, type);
     if (!passing.is_irregular) {
@@ -205,7 +198,7 @@ static CPassing record_passing(lua_State *L, const CType *type) {
 
 CPassing cpassing_of(lua_State *L, const CType *type) {
     if (type->kind != CKIND_VOID && (type->size > CPASSING_MAX_BYTES || ctype_variable_part(type) != NULL)) {
-        return (CPassing){.scalar_alignment = 1, .is_irregular = true};
+        return (CPassing){.is_irregular = true};
     }
     if (type->kind != CKIND_RECORD) {
         return scalar_passing(type);

@@ -29,7 +29,6 @@ struct CPassing {
     uint16_t integer_bytes;
     uint16_t floating_bytes;
     uint16_t extended_bytes; // `long double`
-    size_t scalar_alignment; // The largest that a scalar inside it needs.
     bool is_irregular;       // It holds something that libffi cannot express, or on which compilers disagree.
 };
 

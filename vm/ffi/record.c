@@ -107,6 +107,22 @@ static void place_bits(Layout *layout, CField *member) {
     }
 }
 
+static void note_natural_alignment(CRecord *record, const CField *member) {
+    const CType *element = member->type;
+    size_t natural = element->alignment;
+    while (element->kind == CKIND_ARRAY) {
+        element = element->target;
+    }
+    natural = larger(natural, larger(element->alignment, element->plain->alignment));
+    if (element->kind == CKIND_RECORD) {
+        natural = larger(natural, element->record->natural_alignment);
+        record->has_misaligned_part |= element->record->has_misaligned_part;
+    }
+    size_t stride = member->type->size != element->size ? element->size : 0;
+    record->has_misaligned_part |= member->kind == CFIELD_PLAIN && ((member->offset | stride) & (natural - 1)) != 0;
+    record->natural_alignment = larger(record->natural_alignment, natural);
+}
+
 static void append(Layout *layout, CField *field) {
     field->next = NULL;
     *layout->tail = field;
@@ -151,6 +167,7 @@ static const char *add_member(lua_State *L, Layout *layout, CField *member) {
     if (layout->end / 8 > CTYPE_MAX_SIZE - CTYPE_MAX_ALIGNMENT) {
         return "size of C type is too large";
     }
+    note_natural_alignment(&layout->record, member);
     if (member->kind == CFIELD_BITS && member->name == NULL) {
         layout->record.has_unnamed_bits = true;
         return NULL;

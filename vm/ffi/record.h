@@ -41,7 +41,9 @@ struct CRecord {
     CField *fields;
     const CField *last_member; // The last field that has storage.
     const CType *variable_part;
-    CPassing *passing; // How it is passed by value; worked out on first use.
+    CPassing *passing;        // How it is passed by value; worked out on first use.
+    size_t natural_alignment; // The strictest that anything inside it would have without packing.
+    bool has_misaligned_part; // Something inside it, other than a bit-field, is not naturally aligned.
     bool is_union;
     bool is_complex;
     bool is_opaque; // Stands for a type of which only the size is known, such as a vector.

@@ -92,6 +92,8 @@ static ALWAYS_INLINE Effect instruction_effect(const Instruction *instruction, u
         break;
     case OP_TFORLOOP:
         effect.reads = (Run){a, a + 5};
+        effect.writes = (Run){a + 2, a + 3};
+        effect.condition = WRITES_WHEN_JUMPING;
         break;
     default:
         if (opcode_info[opcode].a == OPERAND_OUT) {

@@ -1,5 +1,5 @@
 // A forward data-flow analysis with one state for each label. A state only ever gets worse, by at least one of its
-// 3 * 255 facts, and code is walked again only when the state of its label has changed. So each instruction is visited
+// 4 * 255 facts, and code is walked again only when the state of its label has changed. So each instruction is visited
 // a bounded number of times; compiled code needs one visit, or two inside a loop.
 #include "vm/bytecode/flow.h"
 
@@ -17,6 +17,7 @@ typedef struct RegisterSet {
 typedef struct State {
     RegisterSet written;    // on every path
     RegisterSet open;       // captured or to be closed, on some path
+    RegisterSet prepared;   // holds the private state of a loop, on every path
     uint32_t lowest_marked; // the lowest register that is to be closed on some path
 } State;
 
@@ -56,9 +57,22 @@ static ALWAYS_INLINE void add_register(RegisterSet *set, uint32_t index, unsigne
     set->bits[words == 1 ? 0 : index / WORD_BITS] |= UINT64_C(1) << (index % WORD_BITS);
 }
 
-static ALWAYS_INLINE void add_run(RegisterSet *set, Run run, unsigned words) {
+static ALWAYS_INLINE void write_register(State *state, uint32_t index, unsigned words) {
+    add_register(&state->written, index, words);
+    state->prepared.bits[words == 1 ? 0 : index / WORD_BITS] &= ~(UINT64_C(1) << (index % WORD_BITS));
+}
+
+static ALWAYS_INLINE void write_run(State *state, Run run, unsigned words) {
     for (unsigned word = 0; word < words; word++) {
-        set->bits[word] |= within(run, word, words);
+        state->written.bits[word] |= within(run, word, words);
+        state->prepared.bits[word] &= ~within(run, word, words);
+    }
+}
+
+// An open register could be changed through an upvalue.
+static ALWAYS_INLINE void prepare_run(State *state, Run run, unsigned words) {
+    for (unsigned word = 0; word < words; word++) {
+        state->prepared.bits[word] |= within(run, word, words) & ~state->open.bits[word];
     }
 }
 
@@ -66,6 +80,7 @@ static ALWAYS_INLINE void copy_state(State *target, const State *source, unsigne
     for (unsigned word = 0; word < words; word++) {
         target->written.bits[word] = source->written.bits[word];
         target->open.bits[word] = source->open.bits[word];
+        target->prepared.bits[word] = source->prepared.bits[word];
     }
     target->lowest_marked = source->lowest_marked;
 }
@@ -101,6 +116,8 @@ static ALWAYS_INLINE void merge(Flow *flow, uint32_t position, const State *stat
         for (unsigned word = 0; word < words; word++) {
             changes |= label->state.written.bits[word] & ~state->written.bits[word];
             changes |= state->open.bits[word] & ~label->state.open.bits[word];
+            changes |= label->state.prepared.bits[word] & ~state->prepared.bits[word];
+            label->state.prepared.bits[word] &= state->prepared.bits[word];
             label->state.written.bits[word] &= state->written.bits[word];
             label->state.open.bits[word] |= state->open.bits[word];
         }
@@ -133,11 +150,14 @@ static ALWAYS_INLINE void track_open_registers(const Flow *flow, const Instructi
             const uint64_t captured = flow->captures[at->c].bits[word];
             require_none(flow, at, captured & ~state->written.bits[word], word, "may be captured before it is written");
             state->open.bits[word] |= captured;
+            state->prepared.bits[word] &= ~captured;
         }
         break;
     case OP_CLOSE:
         for (unsigned word = 0; word < words; word++) {
-            state->open.bits[word] &= below(at->a, word, words);
+            const uint64_t closed = state->open.bits[word] & ~below(at->a, word, words);
+            state->open.bits[word] &= ~closed;
+            state->prepared.bits[word] &= ~closed;
         }
         if (state->lowest_marked >= at->a) {
             state->lowest_marked = NONE_MARKED;
@@ -147,6 +167,7 @@ static ALWAYS_INLINE void track_open_registers(const Flow *flow, const Instructi
         mark_to_close(state, at->a, words);
         break;
     case OP_TFORPREP:
+        prepare_run(state, (Run){at->a + 3U, at->a + 4U}, words);
         mark_to_close(state, at->a + 3U, words);
         break;
     case OP_TAILCALL:
@@ -159,6 +180,18 @@ static ALWAYS_INLINE void track_open_registers(const Flow *flow, const Instructi
     }
 }
 
+// A loop uses the payloads of its state whatever their tags. That of a nil or a boolean is whatever the stack slot last
+// held, perhaps for another frame. A generic loop's state is always open, so a numeric one cannot borrow it.
+static ALWAYS_INLINE void check_loop_state(const Flow *flow, const Instruction *at, uint8_t opcode, const State *state,
+                                           unsigned words) {
+    const bool numeric = opcode == OP_FORLOOP;
+    const Run run = numeric ? (Run){at->a, at->a + 3U} : (Run){at->a + 3U, at->a + 4U};
+    for (unsigned word = 0; word < words; word++) {
+        const uint64_t intact = state->prepared.bits[word] & ~(numeric ? state->open.bits[word] : 0);
+        require_none(flow, at, within(run, word, words) & ~intact, word, "may not hold the state of its loop");
+    }
+}
+
 // Applies an instruction that jumps, uses a run of registers, or opens or closes some.
 static ALWAYS_INLINE void apply_effect(Flow *flow, const Instruction *at, uint8_t opcode, bool jumps, State *state,
                                        unsigned words) {
@@ -166,24 +199,31 @@ static ALWAYS_INLINE void apply_effect(Flow *flow, const Instruction *at, uint8_
     for (unsigned word = 0; word < words; word++) {
         require_none(flow, at, within(effect.reads, word, words) & ~state->written.bits[word], word, UNWRITTEN);
     }
+    if (opcode == OP_FORLOOP || opcode == OP_TFORCALL) {
+        check_loop_state(flow, at, opcode, state, words);
+    }
     if (effect.clobbers != EFFECT_NO_CLOBBER) {
         for (unsigned word = 0; word < words; word++) {
             const uint64_t kept = below(effect.clobbers, word, words);
             require_none(flow, at, state->open.bits[word] & ~kept, word, "may still be captured or to be closed");
             state->written.bits[word] &= kept;
+            state->prepared.bits[word] &= kept;
         }
     }
     if (effect.condition == WRITES_ALWAYS) {
-        add_run(&state->written, effect.writes, words);
+        write_run(state, effect.writes, words);
     }
     track_open_registers(flow, at, opcode, state, words);
     if (jumps) {
         State taken;
         copy_state(&taken, state, words);
         if (effect.condition != WRITES_ALWAYS) {
-            add_run(effect.condition == WRITES_WHEN_JUMPING ? &taken.written : &state->written, effect.writes, words);
+            write_run(effect.condition == WRITES_WHEN_JUMPING ? &taken : state, effect.writes, words);
         }
         merge(flow, (uint32_t)(at - flow->proto->code + 1 + at->c), &taken, words);
+    }
+    if (opcode == OP_FORPREP) {
+        prepare_run(state, effect.reads, words);
     }
 }
 
@@ -204,7 +244,7 @@ static ALWAYS_INLINE uint32_t walk(Flow *flow, const Label *label, unsigned word
         // Most instructions come before CONCAT, and the most frequent of the others get code of their own.
         if (opcode < OP_CONCAT && info->a != OPERAND_RANGE) {
             if (info->a == OPERAND_OUT) {
-                add_register(&state.written, at->a, words);
+                write_register(&state, at->a, words);
             }
         } else if (opcode == OP_CALL) {
             apply_effect(flow, at, OP_CALL, false, &state, words);
@@ -225,7 +265,7 @@ static ALWAYS_INLINE uint32_t walk(Flow *flow, const Label *label, unsigned word
 static ALWAYS_INLINE void sweep(Flow *flow, unsigned words) {
     enum { SPEND_INTERVAL = 4096 };
     Label *entry = &flow->labels[flow->label_at[0]];
-    add_run(&entry->state.written, (Run){0, flow->proto->parameter_count}, words);
+    write_run(&entry->state, (Run){0, flow->proto->parameter_count}, words);
     entry->state.lowest_marked = NONE_MARKED;
     entry->reached = true;
 

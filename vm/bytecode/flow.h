@@ -1,5 +1,5 @@
-// The verifier's rules that depend on the path taken: no register is read before it is written, and none is handed to
-// another frame while an upvalue or the to-be-closed list still points at it.
+// The verifier's rules that depend on the path taken: no register is read before it is written, none is handed to
+// another frame while an upvalue or the to-be-closed list still points at it, and no loop's state is tampered with.
 #ifndef PERIGEE_BYTECODE_FLOW_H
 #define PERIGEE_BYTECODE_FLOW_H
 

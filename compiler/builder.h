@@ -14,19 +14,19 @@ enum { NO_JUMPS = -1 };
 // An expression that has been parsed, but for which as little code as possible has been emitted, so that the
 // instruction that uses it can choose the best form.
 typedef enum {
-    EXPRESSION_CONSTANT,      // `constant`
+    EXPRESSION_CONSTANT,       // `constant`
     EXPRESSION_NAMED_CONSTANT, // `constant`, the value of a `<const>` variable
-    EXPRESSION_LOCAL,         // register `place`, a variable
-    EXPRESSION_UPVALUE,       // upvalue `place`
-    EXPRESSION_UPVALUE_FIELD, // U[place][K[key]]
-    EXPRESSION_FIELD,         // R[place][K[key]]
-    EXPRESSION_ITEM,          // R[place][key]
-    EXPRESSION_ENTRY,         // R[place][R[key]]
-    EXPRESSION_REGISTER,      // register `place`, a value
-    EXPRESSION_RESULT,        // of the instruction at `place`, whose target is still to be chosen
-    EXPRESSION_TEST,          // true if the jump at `place` is taken
-    EXPRESSION_CALL,          // at `place`, with its number of results still to be chosen
-    EXPRESSION_VARARG         // likewise
+    EXPRESSION_LOCAL,          // register `place`, a variable
+    EXPRESSION_UPVALUE,        // upvalue `place`
+    EXPRESSION_UPVALUE_FIELD,  // U[place][K[key]]
+    EXPRESSION_FIELD,          // R[place][K[key]]
+    EXPRESSION_ITEM,           // R[place][key]
+    EXPRESSION_ENTRY,          // R[place][R[key]]
+    EXPRESSION_REGISTER,       // register `place`, a value
+    EXPRESSION_RESULT,         // of the instruction at `place`, whose target is still to be chosen
+    EXPRESSION_TEST,           // true if the jump at `place` is taken
+    EXPRESSION_CALL,           // at `place`, with its number of results still to be chosen
+    EXPRESSION_VARARG          // likewise
 } ExpressionKind;
 
 typedef struct Expression {

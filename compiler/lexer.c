@@ -81,9 +81,9 @@ const char *lexer_pass_line_end(Lexer *lexer, const char *at) {
 static int reserved_word(const char *name, size_t length) {
     // The first reserved word that starts with each letter, or the one after.
     static const uint16_t first_with_letter[] = {
-        TOKEN_AND,   TOKEN_BREAK, TOKEN_DO,     TOKEN_DO,     TOKEN_ELSE,   TOKEN_FALSE, TOKEN_GOTO,  TOKEN_IF,
-        TOKEN_IF,    TOKEN_LOCAL, TOKEN_LOCAL,  TOKEN_LOCAL,  TOKEN_NIL,    TOKEN_NIL,   TOKEN_OR,    TOKEN_REPEAT,
-        TOKEN_REPEAT, TOKEN_REPEAT, TOKEN_THEN, TOKEN_THEN,   TOKEN_UNTIL,  TOKEN_WHILE, TOKEN_WHILE, TOKEN_WHILE + 1};
+        TOKEN_AND,    TOKEN_BREAK,  TOKEN_DO,    TOKEN_DO,    TOKEN_ELSE,  TOKEN_FALSE, TOKEN_GOTO,  TOKEN_IF,
+        TOKEN_IF,     TOKEN_LOCAL,  TOKEN_LOCAL, TOKEN_LOCAL, TOKEN_NIL,   TOKEN_NIL,   TOKEN_OR,    TOKEN_REPEAT,
+        TOKEN_REPEAT, TOKEN_REPEAT, TOKEN_THEN,  TOKEN_THEN,  TOKEN_UNTIL, TOKEN_WHILE, TOKEN_WHILE, TOKEN_WHILE + 1};
     if (length < 2 || length > LONGEST_WORD || name[0] < 'a' || name[0] > 'w') {
         return TOKEN_NAME;
     }

@@ -71,7 +71,8 @@ typedef struct Lexer {
     Token next;
     bool has_next;
     String *source;
-    VECTOR(char) text; // a string literal being decoded
+    Value long_strings; // a table of those seen, so that a chunk has one of each
+    VECTOR(char) text;  // a string literal being decoded
 } Lexer;
 
 void lexer_advance(Lexer *lexer);

@@ -2,6 +2,7 @@
 #include "compiler/lexer.h"
 
 #include "vm/object/number.h"
+#include "vm/object/table.h"
 
 static bool is_hex_digit(char character) {
     return is_digit(character) || (unsigned)((character | ('a' - 'A')) - 'a') < 6;
@@ -21,6 +22,23 @@ static void append(Lexer *lexer, const char *bytes, size_t length) {
 
 static void append_byte(Lexer *lexer, unsigned byte) {
     *VECTOR_PUSH(lexer->L, lexer->text) = (char)byte;
+}
+
+static void set_string(Lexer *lexer, Value *value, const char *bytes, size_t length) {
+    lua_State *L = lexer->L;
+    set_object(value, string_new(L, bytes, length));
+    if (length <= STRING_MAX_SHORT) {
+        return;
+    }
+    if (is_nil(&lexer->long_strings)) {
+        table_new(L, &lexer->long_strings, L->global->shapes.empty, 0, 0);
+    }
+    const Value *same = table_get(L->global, lexer->long_strings.as.table, value);
+    if (is_nil(same)) {
+        table_set(L, lexer->long_strings.as.table, value, value, KEY_COMPUTED);
+    } else {
+        copy_value(value, same);
+    }
 }
 
 // Takes everything that could belong to a numeral, so that "3x" is one bad token and not two good ones.
@@ -152,7 +170,7 @@ void literal_read_quoted(Lexer *lexer, Token *token) {
         piece = lexer->text.items;
         length = lexer->text.count;
     }
-    set_object(&token->value, string_new(lexer->L, piece + 1, length - 1));
+    set_string(lexer, &token->value, piece + 1, length - 1);
     lexer->at = at + 1;
 }
 
@@ -198,7 +216,7 @@ bool literal_read_long(Lexer *lexer, Token *token) {
             piece = lexer->text.items;
             length = lexer->text.count;
         }
-        set_object(&token->value, string_new(lexer->L, piece, length));
+        set_string(lexer, &token->value, piece, length);
     }
     return true;
 }

@@ -80,8 +80,8 @@ static bool find_name(Compiler *compiler, Function *function, String *name, bool
         if (index == PROTO_MAX_UPVALUES) {
             function_fail_limit(compiler, function, "upvalues", PROTO_MAX_UPVALUES);
         }
-        captures[function->capture_count++] = (Capture){
-            {name, result->kind == EXPRESSION_LOCAL, (uint8_t)result->place}, result->read_only_name != NULL};
+        captures[function->capture_count++] =
+            (Capture){{name, result->kind == EXPRESSION_LOCAL, (uint8_t)result->place}, result->read_only_name != NULL};
     }
     expression_set(result, EXPRESSION_UPVALUE, (int32_t)index);
     result->read_only_name = captures[index].read_only ? name : NULL;
@@ -117,10 +117,10 @@ static void fail_on_stray_jumps(Compiler *compiler, const Block *block) {
     const Label *stray = block->first_goto < compiler->gotos.count ? &compiler->gotos.items[block->first_goto] : NULL;
     const int break_line = compiler->function->stray_break_line;
     if (break_line != 0 && (stray == NULL || break_line <= stray->line)) {
-        lexer_fail_near(&compiler->lexer, "break outside a loop at line %d", break_line);
+        lexer_fail(&compiler->lexer, "break outside loop at line %d", break_line);
     }
     if (stray != NULL) {
-        lexer_fail(&compiler->lexer, "no visible label '%s' for goto at line %d", stray->name->bytes, stray->line);
+        lexer_fail(&compiler->lexer, "no visible label '%s' for <goto> at line %d", stray->name->bytes, stray->line);
     }
 }
 

@@ -33,7 +33,8 @@ typedef enum { PERIGEE_STOP_NONE, PERIGEE_STOP_STEPS, PERIGEE_STOP_TIME, PERIGEE
 LUA_API void perigee_setsteplimit(lua_State *L, uint64_t steps);
 // Returns the steps that the state has taken since it was made.
 LUA_API uint64_t perigee_getsteps(lua_State *L);
-// Makes the host's outermost `lua_resume` return LUA_YIELD with no values once it has run `steps` steps; 0 turns it off.
+// Makes the host's outermost `lua_resume` return LUA_YIELD with no values once it has run `steps` steps; 0 turns it
+// off.
 LUA_API void perigee_setslice(lua_State *L, uint64_t steps);
 // Tells whether the thread is suspended because its slice ended, not because it yielded.
 LUA_API int perigee_sliceended(lua_State *L);
@@ -43,7 +44,8 @@ LUA_API void perigee_settimelimit(lua_State *L, double seconds);
 LUA_API void perigee_interrupt(lua_State *L);
 // Returns why the state is stopped.
 LUA_API perigee_Stop perigee_getstop(lua_State *L);
-// Returns the stop's message and the traceback of where the script stood, or NULL. Valid until `perigee_clearstop`.
+// Returns the message and traceback of the stop, or else of the last memory error that `lua_pcall` caught under a
+// memory cap, or NULL. The text is valid until Lua code runs again or the stop is cleared.
 LUA_API const char *perigee_getstoptrace(lua_State *L);
 // Lets Lua code run again. A limit that is still exceeded stops it again, so set a new one first.
 LUA_API void perigee_clearstop(lua_State *L);

@@ -107,6 +107,7 @@ static void begin_cycle(lua_State *L) {
 static void begin_sweeping(lua_State *L) {
     Global *g = L->global;
     mark_finish(L);
+    g->collector.cycle++;
     g->heap.white ^= MARK_WHITES;
     g->heap.keeps_black = g->collector.generational;
     g->collector.phase = PHASE_SWEEP;
@@ -150,6 +151,7 @@ static bool advance(lua_State *L, size_t work) {
     } else if (phase == PHASE_TRIM && heap_trim(g, collector->allowance, work / WORK_PER_TRIMMED_PAGE + 1)) {
         collector->phase = PHASE_PAUSE;
         g->heap.debt = -(int64_t)collector->allowance;
+        collector->deferred = 0;
     }
     return collector->phase != phase;
 }
@@ -195,6 +197,12 @@ void collector_step(lua_State *L) {
     }
     if (g->collector.stopped) {
         g->heap.debt = -SMALLEST_PACED_HEAP;
+        return;
+    }
+    if (g->collector.deferred > 0) {
+        const size_t payment = smaller_size(g->collector.deferred, (size_t)g->heap.debt + collector_step_bytes(g));
+        g->collector.deferred -= payment;
+        g->heap.debt -= (int64_t)payment;
         return;
     }
     collector_work(L, collector_work_for(g, (size_t)g->heap.debt + collector_step_bytes(g)));

@@ -247,6 +247,7 @@ void mark_roots(lua_State *L) {
     }
     for (size_t type = 0; type < LUA_NUMTYPES; type++) {
         mark_if_present(g, g->type_metatables[type]);
+        mark_object(g, g->type_names[type]);
     }
     for (size_t event = 0; event < EVENT_COUNT; event++) {
         mark_object(g, g->event_keys[event]);
@@ -256,16 +257,16 @@ void mark_roots(lua_State *L) {
     mark_object(g, g->shapes.dictionary);
     mark_if_present(g, g->limits.stop_message);
     mark_if_present(g, g->limits.stop_trace);
-    for (size_t index = 0; index < g->pinned.count; index++) {
-        mark_object(g, g->pinned.items[index]);
-    }
     const Collector *collector = &g->collector;
     for (size_t index = collector->next_unreachable; index < collector->unreachable.count; index++) {
         mark_object(g, collector->unreachable.items[index]);
     }
 }
 
-static void mark_cached_keys(Global *g) {
+static void mark_cached_strings(Global *g) {
+    for (size_t byte = 0; byte <= UINT8_MAX; byte++) {
+        mark_if_present(g, g->characters[byte]);
+    }
     for (size_t index = 0; index < INHERITED_CACHE_SIZE; index++) {
         if (g->inherited[index].epoch == g->epoch) {
             mark_object(g, g->inherited[index].key);
@@ -308,7 +309,7 @@ void mark_finish(lua_State *L) {
     Collector *collector = &g->collector;
     collector->atomic = true;
     mark_roots(L);
-    mark_cached_keys(g);
+    mark_cached_strings(g);
     mark_threads_again(g);
     weak_converge(g);
     // An object that only its finalizer can reach leaves weak values now, but stays as a weak key.

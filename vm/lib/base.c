@@ -6,6 +6,7 @@
 #include "lua.h"
 #include "lualib.h"
 #include "perigee.h"
+#include "vm/exec/builtin.h"
 #include "vm/lib/clamp.h"
 #include "vm/lib/meter.h"
 
@@ -419,7 +420,28 @@ static const luaL_Reg base_functions[] = {
     {NULL, NULL},
 };
 
+static void register_builtins(lua_State *L) {
+    builtin_register(L, BUILTIN_ASSERT, base_assert);
+    builtin_register(L, BUILTIN_TYPE, base_type);
+    builtin_register(L, BUILTIN_GETMETATABLE, base_getmetatable);
+    builtin_register(L, BUILTIN_SETMETATABLE, base_setmetatable);
+    builtin_register(L, BUILTIN_RAWGET, base_rawget);
+    builtin_register(L, BUILTIN_RAWSET, base_rawset);
+    builtin_register(L, BUILTIN_RAWEQUAL, base_rawequal);
+    builtin_register(L, BUILTIN_RAWLEN, base_rawlen);
+    builtin_register(L, BUILTIN_SELECT, base_select);
+    builtin_register(L, BUILTIN_NEXT, base_next);
+    builtin_register(L, BUILTIN_PAIRS, base_pairs);
+    builtin_register(L, BUILTIN_IPAIRS, base_ipairs);
+    builtin_register(L, BUILTIN_TOSTRING, base_tostring);
+    builtin_register(L, BUILTIN_TONUMBER, base_tonumber);
+    builtin_register(L, BUILTIN_PCALL, base_pcall);
+    builtin_register(L, BUILTIN_XPCALL, base_xpcall);
+    builtin_register(L, BUILTIN_IPAIRS_STEP, base_ipairs_iterator);
+}
+
 int luaopen_base(lua_State *L) {
+    register_builtins(L);
     lua_pushglobaltable(L);
     lua_pushvalue(L, -1);
     lua_setfield(L, -2, LUA_GNAME);

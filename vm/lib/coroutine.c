@@ -4,6 +4,7 @@
 #include "lauxlib.h"
 #include "lua.h"
 #include "lualib.h"
+#include "vm/exec/builtin.h"
 
 typedef enum { COROUTINE_RUNNING, COROUTINE_SUSPENDED, COROUTINE_NORMAL, COROUTINE_DEAD } CoroutineStatus;
 
@@ -155,7 +156,14 @@ static const luaL_Reg coroutine_functions[] = {
     {"wrap", coroutine_wrap},     {"yield", coroutine_yield},     {NULL, NULL},
 };
 
+static void register_builtins(lua_State *L) {
+    builtin_register(L, BUILTIN_RESUME, coroutine_resume);
+    builtin_register(L, BUILTIN_WRAPPED, coroutine_wrapped);
+    builtin_register(L, BUILTIN_YIELD, coroutine_yield);
+}
+
 int luaopen_coroutine(lua_State *L) {
+    register_builtins(L);
     luaL_newlib(L, coroutine_functions);
     return 1;
 }

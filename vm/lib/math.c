@@ -5,6 +5,7 @@
 #include "lauxlib.h"
 #include "lua.h"
 #include "lualib.h"
+#include "vm/exec/builtin.h"
 #include "vm/lib/math_random.h"
 #include "vm/lib/meter.h"
 
@@ -190,7 +191,19 @@ static int mathlib_ult(lua_State *L) {
 
 #define LIST_FLOAT_FUNCTION(name) {#name, mathlib_##name},
 
+static void register_builtins(lua_State *L) {
+    builtin_register(L, BUILTIN_ABS, mathlib_abs);
+    builtin_register(L, BUILTIN_FLOOR, mathlib_floor);
+    builtin_register(L, BUILTIN_CEIL, mathlib_ceil);
+    builtin_register(L, BUILTIN_MIN, mathlib_min);
+    builtin_register(L, BUILTIN_MAX, mathlib_max);
+    builtin_register(L, BUILTIN_SQRT, mathlib_sqrt);
+    builtin_register(L, BUILTIN_SIN, mathlib_sin);
+    builtin_register(L, BUILTIN_COS, mathlib_cos);
+}
+
 int luaopen_math(lua_State *L) {
+    register_builtins(L);
     static const luaL_Reg functions[] = {
         {"abs", mathlib_abs},
         {"atan", mathlib_atan},

@@ -5,6 +5,7 @@
 #include "lauxlib.h"
 #include "lua.h"
 #include "lualib.h"
+#include "vm/exec/builtin.h"
 #include "vm/lib/buffer.h"
 #include "vm/lib/meter.h"
 #include "vm/lib/table_sort.h"
@@ -185,7 +186,14 @@ static int tablib_sort(lua_State *L) {
     return 0;
 }
 
+static void register_builtins(lua_State *L) {
+    builtin_register(L, BUILTIN_INSERT, tablib_insert);
+    builtin_register(L, BUILTIN_REMOVE, tablib_remove);
+    builtin_register(L, BUILTIN_UNPACK, tablib_unpack);
+}
+
 int luaopen_table(lua_State *L) {
+    register_builtins(L);
     static const luaL_Reg functions[] = {
         {"concat", tablib_concat}, {"insert", tablib_insert}, {"move", tablib_move},     {"pack", tablib_pack},
         {"remove", tablib_remove}, {"sort", tablib_sort},     {"unpack", tablib_unpack}, {NULL, NULL},

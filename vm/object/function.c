@@ -25,16 +25,10 @@ Upvalue *upvalue_new(lua_State *L) {
 }
 
 Upvalue *upvalue_capture(lua_State *L, Value *slot) {
-    Upvalue **link = &L->open_upvalues;
-    for (; *link != NULL && (*link)->location >= slot; link = &(*link)->next_open) {
-        if ((*link)->location == slot) {
-            return *link;
-        }
+    Upvalue **link = upvalue_link_for(L, slot);
+    if (*link == NULL || (*link)->location != slot) {
+        // A thread keeps its open upvalues alive, so a collection here leaves `link` good.
+        upvalue_open(heap_allocate(L, sizeof(Upvalue), TAG_UPVALUE), slot, link);
     }
-    // A thread keeps its open upvalues alive, so a collection here leaves `link` good.
-    Upvalue *upvalue = heap_allocate(L, sizeof(Upvalue), TAG_UPVALUE);
-    upvalue->location = slot;
-    upvalue->next_open = *link;
-    *link = upvalue;
-    return upvalue;
+    return *link;
 }

@@ -40,6 +40,21 @@ CClosure *c_closure_new(lua_State *L, lua_CFunction function, uint8_t upvalue_co
 // Returns a closed upvalue that holds nil.
 Upvalue *upvalue_new(lua_State *L);
 
+// The place in the list of open upvalues where that of `slot` is, or belongs.
+static inline Upvalue **upvalue_link_for(lua_State *L, const Value *slot) {
+    Upvalue **link = &L->open_upvalues;
+    while (*link != NULL && (*link)->location > slot) {
+        link = &(*link)->next_open;
+    }
+    return link;
+}
+
+static inline void upvalue_open(Upvalue *upvalue, Value *slot, Upvalue **link) {
+    upvalue->location = slot;
+    upvalue->next_open = *link;
+    *link = upvalue;
+}
+
 // Returns the open upvalue of a stack slot, making it if there is none.
 Upvalue *upvalue_capture(lua_State *L, Value *slot);
 

@@ -43,8 +43,8 @@ static inline uint32_t hash_bytes(const Global *g, const char *bytes, size_t len
         first = hash_load_4(bytes);
         last = hash_load_4(bytes + length - 4);
     } else if (length > 0) {
-        first = (uint64_t)(uint8_t)bytes[0] << 16 | (uint64_t)(uint8_t)bytes[length / 2] << 8 |
-                (uint8_t)bytes[length - 1];
+        first =
+            (uint64_t)(uint8_t)bytes[0] << 16 | (uint64_t)(uint8_t)bytes[length / 2] << 8 | (uint8_t)bytes[length - 1];
     }
     const uint64_t mixed = hash_fold(first ^ g->seeds[0], last ^ state) * UINT64_C(0x9e3779b97f4a7c15);
     return (uint32_t)(mixed >> 32) | UINT32_C(0x80000000);

@@ -30,58 +30,6 @@ bool number_less_or_equal(const Value *left, const Value *right) {
     return !isnan(as_float(left)) && !isnan(as_float(right)) && !number_less(right, left);
 }
 
-static int64_t integer_arithmetic(Event event, int64_t left, int64_t right) {
-    switch (event) {
-    case EVENT_ADD:
-        return wrapping_add(left, right);
-    case EVENT_SUB:
-        return wrapping_subtract(left, right);
-    case EVENT_MUL:
-        return wrapping_multiply(left, right);
-    case EVENT_MOD:
-        return integer_modulo(left, right);
-    case EVENT_IDIV:
-        return integer_floor_divide(left, right);
-    case EVENT_BAND:
-        return left & right;
-    case EVENT_BOR:
-        return left | right;
-    case EVENT_BXOR:
-        return left ^ right;
-    case EVENT_SHL:
-        return integer_shift_left(left, right);
-    case EVENT_SHR:
-        return integer_shift_right(left, right);
-    case EVENT_UNM:
-        return wrapping_subtract(0, left);
-    default:
-        INVARIANT(event == EVENT_BNOT);
-        return ~left;
-    }
-}
-
-static double float_arithmetic(Event event, double left, double right) {
-    switch (event) {
-    case EVENT_ADD:
-        return left + right;
-    case EVENT_SUB:
-        return left - right;
-    case EVENT_MUL:
-        return left * right;
-    case EVENT_MOD:
-        return float_modulo(left, right);
-    case EVENT_POW:
-        return float_power(left, right);
-    case EVENT_DIV:
-        return left / right;
-    case EVENT_IDIV:
-        return floor(left / right);
-    default:
-        INVARIANT(event == EVENT_UNM);
-        return -left;
-    }
-}
-
 bool number_arithmetic(Event event, const Value *left, const Value *right, Value *result) {
     const bool stays_integer = is_integer(left) && is_integer(right) && event != EVENT_DIV && event != EVENT_POW;
     if (!stays_integer && !event_is_bitwise(event)) {

@@ -110,6 +110,59 @@ static inline bool event_is_bitwise(Event event) {
     return (event >= EVENT_BAND && event <= EVENT_SHR) || event == EVENT_BNOT;
 }
 
+// These two apply an event that suits the type. Given a constant event, each is one operation.
+static ALWAYS_INLINE int64_t integer_arithmetic(Event event, int64_t left, int64_t right) {
+    switch (event) {
+    case EVENT_ADD:
+        return wrapping_add(left, right);
+    case EVENT_SUB:
+        return wrapping_subtract(left, right);
+    case EVENT_MUL:
+        return wrapping_multiply(left, right);
+    case EVENT_MOD:
+        return integer_modulo(left, right);
+    case EVENT_IDIV:
+        return integer_floor_divide(left, right);
+    case EVENT_BAND:
+        return left & right;
+    case EVENT_BOR:
+        return left | right;
+    case EVENT_BXOR:
+        return left ^ right;
+    case EVENT_SHL:
+        return integer_shift_left(left, right);
+    case EVENT_SHR:
+        return integer_shift_right(left, right);
+    case EVENT_UNM:
+        return wrapping_subtract(0, left);
+    default:
+        INVARIANT(event == EVENT_BNOT);
+        return ~left;
+    }
+}
+
+static ALWAYS_INLINE double float_arithmetic(Event event, double left, double right) {
+    switch (event) {
+    case EVENT_ADD:
+        return left + right;
+    case EVENT_SUB:
+        return left - right;
+    case EVENT_MUL:
+        return left * right;
+    case EVENT_MOD:
+        return float_modulo(left, right);
+    case EVENT_POW:
+        return float_power(left, right);
+    case EVENT_DIV:
+        return left / right;
+    case EVENT_IDIV:
+        return floor(left / right);
+    default:
+        INVARIANT(event == EVENT_UNM);
+        return -left;
+    }
+}
+
 // Applies an arithmetic or bitwise event to two numbers; a unary one takes its operand twice. Fails on an integer
 // division by zero, and on a bitwise operand with no integer value. The result may be an operand.
 bool number_arithmetic(Event event, const Value *left, const Value *right, Value *result);

@@ -4,7 +4,7 @@
 
 Proto *proto_new(lua_State *L) {
     Proto *proto = heap_allocate(L, sizeof(Proto), TAG_PROTO);
-    *proto = (Proto){.header = proto->header, .direct_arity = UINT16_MAX};
+    *proto = (Proto){.header = proto->header, .direct_arity = PROTO_NEVER_DIRECT};
     proto->header.marks |= MARK_RELEASE;
     return proto;
 }

@@ -10,6 +10,7 @@ enum {
     PROTO_MAX_REGISTERS = 255,
     PROTO_MAX_UPVALUES = 255,
     PROTO_MAX_NESTING = 200,
+    PROTO_NEVER_DIRECT = INT32_MAX,
     PROTO_MAX_COUNT = 1 << 28 // of instructions, constants, nested functions or locals
 };
 
@@ -41,11 +42,11 @@ struct Proto {
     uint8_t register_count;
     uint8_t upvalue_count;
     bool is_vararg;
-    // A call with at least this many arguments needs no preparation. No call has enough until the code is lowered.
-    uint16_t direct_arity;
     uint16_t frame_bytes; // register_count values
-    int32_t call_steps;   // what one call costs against a step limit
-    Op *ops;              // the execution form, or null before the first call
+    // A call with at least this many arguments needs no preparation. No call has enough until the code is lowered.
+    uint32_t direct_arity;
+    int32_t call_steps; // what one call costs against a step limit
+    Op *ops;            // the execution form, or null before the first call
 
     Proto **children;
     UpvalueInfo *upvalues;

@@ -15,10 +15,10 @@
 // How the caller goes on when a frame returns. This is all that an interrupted instruction needs to be finished, so
 // every metamethod can yield.
 typedef enum {
-    FINISH_STORE,     // put one result in the instruction's register a
-    FINISH_RESULTS,   // put `wanted` results where the function was
-    FINISH_DISCARD,   // go on to the next instruction
-    FINISH_JUMP_IF,   // take the instruction's jump if the result is true
+    FINISH_STORE,   // put one result in the instruction's register a
+    FINISH_RESULTS, // put `wanted` results where the function was
+    FINISH_DISCARD, // go on to the next instruction
+    FINISH_JUMP_IF, // take the instruction's jump if the result is true
     FINISH_JUMP_IF_NOT,
     FINISH_CONCAT,    // go on concatenating
     FINISH_REPEAT,    // run the instruction again: it has more to close
@@ -45,6 +45,12 @@ typedef struct FrameLink {
     uint32_t shift; // a vararg function runs this many slots above where it was called, with its varargs in between
 } FrameLink;
 
+// What a protected call sets, and restores when it ends.
+typedef struct Protection {
+    uint32_t message_handler; // a stack index, or 0
+    uint32_t depth;           // of protected frames
+} Protection;
+
 typedef struct Frame {
     Value *base; // the first argument; the function is just below
     FrameLink link;
@@ -52,11 +58,11 @@ typedef struct Frame {
         Op *ip;       // Lua: the running instruction, saved whenever other code may look
         Value *limit; // C: the end of the stack space that it was promised
     };
-    // Lua: the operands left to concatenate, or the results that wait while variables close.
+    // Lua: the operands left to concatenate.
     // Protected: the stack index of the function called.
     uint32_t pending;
-    uint32_t outer_handler; // protected: the message handler to restore
-    int status;             // protected: the error being unwound
+    int status;       // protected: the error being unwound
+    Protection outer; // protected: what to restore
     lua_KFunction continuation;
     lua_KContext context;
 } Frame;
@@ -76,11 +82,12 @@ struct lua_State {
     Value *to_close;        // the last to-be-closed variable, or `stack`; its `link` is the index of the one before
     Value *stack;
     Frame *frames;
-    uint32_t message_handler; // a stack index, or 0
-    uint32_t non_yieldable;   // calls in progress that have no continuation
-    lua_State *resumer;       // the thread that waits for this one inside the interpreter
-    struct Catcher *driver;   // the catcher under which it was resumed
-    lua_State *sliced;        // when its slice ended: the thread that was running, itself or one that it resumed
+    Protection protection;
+    uint32_t promised;      // the end of the stack space that C code has asked for above a Lua frame
+    uint32_t non_yieldable; // calls in progress that have no continuation
+    lua_State *resumer;     // the thread that waits for this one inside the interpreter
+    struct Catcher *driver; // the catcher under which it was resumed
+    lua_State *sliced;      // when its slice ended: the thread that was running, itself or one that it resumed
     lua_State *next_thread;
     volatile lua_Hook hook;
     int hook_period, hook_countdown;
@@ -93,6 +100,7 @@ typedef enum { PHASE_PAUSE, PHASE_WHITEN, PHASE_MARK, PHASE_SWEEP, PHASE_TRIM } 
 
 typedef struct Collector {
     CollectorPhase phase;
+    uint64_t cycle; // counts the times that objects have been found dead
     bool generational;
     bool minor;      // this cycle takes black objects for live
     bool stopped;    // by the user
@@ -103,10 +111,10 @@ typedef struct Collector {
     uint32_t holds;  // reasons not to collect at all
     uint32_t finalizing;
     ObjectList gray;
-    ObjectList large;     // gray tables that wait their turn to be traversed in slices
-    ObjectList weak;      // weak tables that have been reached
-    ObjectList emptied;   // dictionaries with a removed key that was not yet marked
-    Table *sliced;        // the table being traversed in slices
+    ObjectList large;   // gray tables that wait their turn to be traversed in slices
+    ObjectList weak;    // weak tables that have been reached
+    ObjectList emptied; // dictionaries with a removed key that was not yet marked
+    Table *sliced;      // the table being traversed in slices
     size_t slice_field, slice_item;
     struct Awaited *awaited;
     ObjectList finalizable; // in the order they were marked
@@ -116,7 +124,8 @@ typedef struct Collector {
     size_t live_after_cycle, live_after_major;
     size_t stress_skips;
     const char *fault; // what the validator found
-    size_t allowance; // bytes to allocate between this cycle and the next
+    size_t allowance;  // bytes to allocate between this cycle and the next
+    size_t deferred;   // the part of that which is given out a step at a time, so that finalizers get their turns
     int pause, step_multiplier, step_size, minor_multiplier, major_multiplier;
 } Collector;
 
@@ -171,7 +180,6 @@ struct Global {
     bool closing;
     String *memory_message;
     String *event_keys[EVENT_COUNT];
-    ObjectList pinned; // objects that live as long as the state
     lua_CFunction panic;
     lua_WarnFunction warn;
     void *warn_data;
@@ -183,8 +191,9 @@ struct Global {
         Op *ip;
         Value *base;
         bool (*handler)(lua_State *L, Op *ip, Value *base);
-    } next; // where a build with no tail calls goes on
+    } next; // where the interpreter goes on after it has returned to C
     lua_CFunction builtins[BUILTIN_CAPACITY];
+    String *type_names[LUA_NUMTYPES];
     String *characters[UINT8_MAX + 1]; // one-byte strings, made on demand
     Inherited inherited[INHERITED_CACHE_SIZE];
 };

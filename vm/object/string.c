@@ -101,6 +101,10 @@ static NO_INLINE String *intern_new(lua_State *L, const char *bytes, size_t leng
         set_move_to(L->global, memory_allocate(L, size, SET_PLACE_BYTES), size);
     }
     String *string = allocate(L, length, TAG_SHORT_STRING);
+    // There are few one-byte strings and they are made all the time, so each is kept once it exists.
+    if (length == 1) {
+        L->global->characters[(unsigned char)bytes[0]] = string;
+    }
     string->header.marks |= MARK_RELEASE;
     string->hash = hash;
     string_copy_bytes(string->bytes, bytes, length);
@@ -136,6 +140,9 @@ String *string_new(lua_State *L, const char *bytes, size_t length) {
         return string;
     }
     const Global *g = L->global;
+    if (length == 1 && g->characters[(unsigned char)bytes[0]] != NULL) {
+        return g->characters[(unsigned char)bytes[0]];
+    }
     const StringSet *set = &g->strings;
     const uint32_t hash = hash_bytes(g, bytes, length);
     for (uint32_t place = hash & set->mask; set->hashes[place] != 0; place = (place + 1) & set->mask) {
@@ -158,17 +165,6 @@ String *string_new_long(lua_State *L, size_t length) {
         raise_memory_error(L);
     }
     return allocate(L, length, TAG_LONG_STRING);
-}
-
-String *string_new_pinned(lua_State *L, const char *bytes, size_t length) {
-    Global *g = L->global;
-    if (!object_list_reserve(g, &g->pinned, g->pinned.count + 1) &&
-        !(collector_emergency(L) && object_list_reserve(g, &g->pinned, g->pinned.count + 1))) {
-        raise_memory_error(L);
-    }
-    String *string = string_new(L, bytes, length);
-    g->pinned.items[g->pinned.count++] = &string->header;
-    return string;
 }
 
 uint32_t string_hash(Global *g, String *string) {

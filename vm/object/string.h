@@ -13,8 +13,8 @@ enum { STRING_MAX_SHORT = 40 };
 
 struct String {
     Object header;
-    uint8_t event;   // the Event that this string is the key of, or EVENT_NONE
-    uint32_t hash;   // a long string's is 0 until it is needed
+    uint8_t event; // the Event that this string is the key of, or EVENT_NONE
+    uint32_t hash; // a long string's is 0 until it is needed
     size_t length;
     char bytes[];
 };
@@ -35,9 +35,6 @@ static inline String *string_from_text(lua_State *L, const char *text) {
 
 // Returns a string of more than STRING_MAX_SHORT bytes for the caller to fill.
 String *string_new_long(lua_State *L, size_t length);
-
-// Returns a string that lives as long as the state.
-String *string_new_pinned(lua_State *L, const char *bytes, size_t length);
 
 // Formats as `lua_pushfstring` does: %s %d %I %f %p %c %U and %%. The result is not anchored.
 String *string_format(lua_State *L, const char *format, ...);

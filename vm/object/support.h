@@ -25,6 +25,15 @@
 #define INVARIANT(condition) ((void)sizeof(!(condition)))
 #endif
 
+// A rule that callers of the C API must keep. Builds with checks name the call that broke it.
+#ifdef PERIGEE_CHECKS
+#define API_CHECK_IN(call, condition, complaint)                                                                       \
+    (LIKELY(condition) ? (void)0 : ((void)fprintf(stderr, "%s: API misuse: %s\n", call, complaint), abort()))
+#else
+#define API_CHECK_IN(call, condition, complaint) ((void)(call), (void)sizeof(!(condition)))
+#endif
+#define API_CHECK(condition, complaint) API_CHECK_IN(__func__, condition, complaint)
+
 static_assert(sizeof(void *) == 8 && sizeof(size_t) == 8, "values compare pointers as 64-bit payloads");
 
 static inline size_t smaller_size(size_t left, size_t right) {

@@ -30,8 +30,7 @@ Table *table_new(lua_State *L, Value *anchor, Shape *shape, size_t item_count, s
     const size_t inline_slots = fields_fit ? field_count : 0;
     const size_t inline_items = item_count <= TABLE_MAX_INLINE_VALUES - inline_slots ? item_count : 0;
     Table *table = heap_allocate(L, table_cell_bytes(inline_slots + inline_items), TAG_TABLE);
-    table_initialize(table, fields_fit ? shape : g->shapes.empty, (unsigned)inline_slots,
-                     (uint32_t)inline_items);
+    table_initialize(table, fields_fit ? shape : g->shapes.empty, (unsigned)inline_slots, (uint32_t)inline_items);
     clear_values(table->slots, 0, inline_slots + inline_items);
     set_table(anchor, table);
     if (shape == g->shapes.dictionary) {

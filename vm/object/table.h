@@ -1,6 +1,6 @@
 // A table has an array part for the keys 1 to `array_size`, and fields for all other keys. While those are a few short
-// strings, a shape describes them and `slots` holds their values. Otherwise the table is a dictionary, and `slots` holds
-// entries in the order they were added. In both forms a removed field keeps its place, with nil as its value.
+// strings, a shape describes them and `slots` holds their values. Otherwise the table is a dictionary, and `slots`
+// holds entries in the order they were added. In both forms a removed field keeps its place, with nil as its value.
 #ifndef PERIGEE_OBJECT_TABLE_H
 #define PERIGEE_OBJECT_TABLE_H
 
@@ -20,7 +20,7 @@ enum {
 struct Table {
     Object header;
     uint8_t flags;
-    uint8_t slot_capacity; // for a dictionary, the base-2 logarithm of its capacity
+    uint8_t slot_capacity;  // for a dictionary, the base-2 logarithm of its capacity
     uint32_t absent_events; // a set bit means that the table, as a metatable, lacks that event
     Shape *shape;
     Table *metatable;
@@ -270,12 +270,15 @@ static inline uint64_t table_length(const Global *g, Table *table) {
     return table_try_length(table, &length) ? length : table_search_length(g, table);
 }
 
+// Traversal goes by position: the array part from 0, then the fields from TABLE_FIRST_FIELD.
+#define TABLE_FIRST_FIELD UINT32_C(0x80000000)
 #define TABLE_NO_POSITION UINT32_MAX
 
-// Traversal goes by position: the array part, then the fields. Returns the position after `key`, or TABLE_NO_POSITION.
+// Returns the position after `key`, or TABLE_NO_POSITION.
 uint32_t table_position_after(Global *g, const Table *table, const Value *key);
 
 // Stores the first key and value from `position` on in `pair`, and returns the position after them, or 0 at the end.
-uint32_t table_next_from(Global *g, const Table *table, uint32_t position, Value pair[static 2]);
+// It looks at no more than the first `field_count` fields.
+uint32_t table_next_from(Global *g, const Table *table, uint32_t position, size_t field_count, Value pair[static 2]);
 
 #endif

@@ -65,22 +65,33 @@ uint32_t table_position_after(Global *g, const Table *table, const Value *key) {
     }
     const ptrdiff_t index =
         table_is_dictionary(table) ? (const Entry *)place - table_entries(table) : place - table->slots;
-    return table->array_size + (uint32_t)index + 1;
+    return TABLE_FIRST_FIELD + (uint32_t)index + 1;
 }
 
-uint32_t table_next_from(Global *g, const Table *table, uint32_t position, Value pair[static 2]) {
-    const size_t size = table->array_size;
-    const size_t end = size + table_field_count(table);
+uint32_t table_next_from(Global *g, const Table *table, uint32_t position, size_t field_count, Value pair[static 2]) {
     size_t at = position;
-    while (at < end && is_nil(at < size ? &table->array[at] : table_field_at(table, at - size))) {
+    if (position < TABLE_FIRST_FIELD) {
+        while (at < table->array_size && is_nil(&table->array[at])) {
+            at++;
+        }
+        charge_steps(g, (at - position) / PLACES_SKIPPED_PER_STEP);
+        if (at < table->array_size) {
+            set_integer(&pair[0], (int64_t)at + 1);
+            copy_value(&pair[1], &table->array[at]);
+            return (uint32_t)at + 1;
+        }
+        position = TABLE_FIRST_FIELD;
+    }
+    const size_t first = position - TABLE_FIRST_FIELD;
+    for (at = first; at < field_count && is_nil(table_field_at(table, at));) {
         at++;
     }
-    charge_steps(g, (at - position) / PLACES_SKIPPED_PER_STEP);
-    if (at >= end) {
+    charge_steps(g, (at - first) / PLACES_SKIPPED_PER_STEP);
+    if (at >= field_count) {
         return 0;
     }
-    const Value key = at < size ? integer_value((int64_t)at + 1) : table_key_at(table, at - size);
+    const Value key = table_key_at(table, at);
     copy_value(&pair[0], &key);
-    copy_value(&pair[1], at < size ? &table->array[at] : table_field_at(table, at - size));
-    return (uint32_t)at + 1;
+    copy_value(&pair[1], table_field_at(table, at));
+    return TABLE_FIRST_FIELD + (uint32_t)at + 1;
 }

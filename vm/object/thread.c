@@ -103,7 +103,7 @@ static size_t slots_in_use(const lua_State *L) {
     for (const Frame *frame = L->frames; frame <= L->frame; frame++) {
         end = frame_end(frame) > end ? frame_end(frame) : end;
     }
-    return stack_index(L, end);
+    return larger_size(stack_index(L, end), L->promised);
 }
 
 void thread_shrink(lua_State *L) {
@@ -132,7 +132,7 @@ void thread_abandon_frames(lua_State *L) {
     L->frame = L->frames;
     L->frame->link.flags = FRAME_C;
     L->to_close = L->stack;
-    L->message_handler = 0;
+    L->protection = (Protection){0};
     L->non_yieldable = L == L->global->main_thread;
     L->hooks_allowed = true;
     copy_value(L->stack + 1, L->top - 1);

@@ -7,6 +7,7 @@
 
 #include "lauxlib.h"
 #include "lua.h"
+#include "vm/exec/builtin.h"
 #include "vm/lib/buffer.h"
 #include "vm/lib/meter.h"
 #include "vm/lib/string/library.h"
@@ -252,4 +253,8 @@ void strlib_add_basic(lua_State *L) {
         {"upper", strlib_upper}, {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
+    builtin_register(L, BUILTIN_BYTE, strlib_byte);
+    builtin_register(L, BUILTIN_CHAR, strlib_char);
+    builtin_register(L, BUILTIN_LEN, strlib_len);
+    builtin_register(L, BUILTIN_SUB, strlib_sub);
 }

@@ -1,0 +1,11 @@
+core_sources += files(
+  'calls.c',
+  'collect.c',
+  'debug.c',
+  'limits.c',
+  'load.c',
+  'stack.c',
+  'state.c',
+  'tables.c',
+  'values.c',
+)

@@ -1,0 +1,108 @@
+// Handlers for moves, unary operators and branches, and the ways into the general path.
+#include "vm/exec/general.h"
+#include "vm/exec/hook.h"
+#include "vm/exec/limits.h"
+#include "vm/exec/steps/branch.h"
+#include "vm/exec/steps/call.h"
+#include "vm/exec/steps/move.h"
+
+MOVE_KINDS(STEP_HANDLER)
+BRANCH_KINDS(STEP_HANDLER)
+
+HANDLER(general) {
+    RESUME_AT(general_execute(L, ip, base));
+}
+
+HANDLER(poll) {
+    RESUME_AT(limits_poll_at(L, ip));
+}
+
+HANDLER(trace) {
+    if (!thread_is_traced(L)) {
+        L->frame->link.flags &= (uint8_t)~FRAME_HOOKED;
+        ip = running_proto(base)->ops + op_position(running_proto(base), ip);
+        DISPATCH();
+    }
+    general_save_state(L, ip, base);
+    hook_instruction(L);
+    RESUME_AT(general_execute(L, ip, L->frame->base));
+}
+
+static ALWAYS_INLINE Step unary_event(lua_State *L, Cursor *at, Event event) {
+    const Value *operand = OPERAND(b);
+    if (!is_table(operand) || operand->as.table->metatable == NULL) {
+        return STEP_MISSED;
+    }
+    const Value *handler = metatable_look_up(L->global, operand->as.table->metatable, event);
+    return enter_handler(L, at, handler, FINISH_STORE, operand, operand, NULL);
+}
+
+// The event is in c.
+STEP(unary_event) {
+    return unary_event(L, at, (Event)at->ip->c);
+}
+
+HANDLER(unary_other) {
+    TRY(unary_event);
+    CONTINUE_IN(general);
+}
+
+STEP(length_event) {
+    return L->global->rules == PERIGEE_RULES_51 ? STEP_MISSED : unary_event(L, at, EVENT_LEN);
+}
+
+static NO_INLINE HANDLER(length_search) {
+    set_integer(REGISTER(a), (int64_t)table_search_length(L->global, REGISTER(b)->as.table));
+    NEXT();
+}
+
+HANDLER(length_other) {
+    const Value *operand = REGISTER(b);
+    if (is_string(operand)) {
+        set_integer(REGISTER(a), (int64_t)operand->as.string->length);
+        NEXT();
+    }
+    if (is_table(operand) && table_lacks(operand->as.table, EVENT_LEN)) {
+        CONTINUE_IN(length_search);
+    }
+    TRY(length_event);
+    CONTINUE_IN(general);
+}
+
+// Two tables with one metatable have the same handler, so this is right under either set of rules. The op's x says
+// which result jumps.
+STEP(compare_event) {
+    const Value *left = OPERAND(a);
+    const Value *right = OPERAND(b);
+    if (!is_table(left) || !is_table(right)) {
+        return STEP_MISSED;
+    }
+    const Table *metatable = left->as.table->metatable;
+    if (metatable == NULL || metatable != right->as.table->metatable) {
+        return STEP_MISSED;
+    }
+    const Value *handler = metatable_look_up(L->global, metatable, (Event)at->ip->c);
+    return enter_handler(L, at, handler, (Finish)at->ip->x.link.finish, left, right, NULL);
+}
+
+STEP(compare_plain) {
+    const Value *left = OPERAND(a);
+    const Value *right = OPERAND(b);
+    const bool sense = at->ip->x.link.finish == FINISH_JUMP_IF;
+    if (at->ip->c == EVENT_EQ && left->tag == right->tag && left->tag <= TAG_TRUE) {
+        return jump_when(at, sense);
+    }
+    // An integer of 32 bits is exact as a float.
+    if (!is_number(left) || !is_number(right) || (is_integer(left) && left->as.integer != (int32_t)left->as.integer) ||
+        (is_integer(right) && right->as.integer != (int32_t)right->as.integer)) {
+        return STEP_MISSED;
+    }
+    const Order order = at->ip->c == EVENT_EQ ? ORDER_EQUAL : at->ip->c == EVENT_LT ? ORDER_LESS : ORDER_AT_MOST;
+    return jump_when(at, IN_ORDER(order, as_float(left), as_float(right)) == sense);
+}
+
+HANDLER(compare_other) {
+    TRY(compare_event);
+    TRY(compare_plain);
+    CONTINUE_IN(general);
+}

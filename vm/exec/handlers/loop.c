@@ -1,0 +1,81 @@
+// Handlers for loops, and for closing a scope.
+#include "vm/exec/steps/loop.h"
+#include "vm/exec/call.h"
+#include "vm/exec/lower.h"
+#include "vm/exec/steps/call.h"
+
+LOOP_KINDS(STEP_HANDLER)
+
+HANDLER(for_loop_other) {
+    TRY(for_loop_float);
+    __builtin_unreachable();
+}
+
+HANDLER(close_other) {
+    if (L->to_close >= REGISTER(a)) {
+        CONTINUE_IN(general);
+    }
+    upvalues_close(L, REGISTER(a));
+    NEXT();
+}
+
+// Passes over removed entries. Returns STEP_MISSED if the position is unknown and the key cannot be found.
+static NO_INLINE Step traverse_slowly(Global *g, Value *loop) {
+    const Table *table = loop[LOOP_SUBJECT].as.table;
+    uint64_t progress = loop[LOOP_CLOSING].as.bits;
+    if ((uint32_t)progress == TABLE_NO_POSITION) {
+        progress = (uint64_t)table_field_count(table) << 32 | table_position_after(g, table, &loop[LOOP_CONTROL]);
+    }
+    if ((uint32_t)progress == TABLE_NO_POSITION) {
+        return STEP_MISSED;
+    }
+    const size_t field_count = smaller_size(progress >> 32, table_field_count(table));
+    const uint32_t position = table_next_from(g, table, (uint32_t)progress, field_count, &loop[LOOP_KEY]);
+    if (position == 0) {
+        set_nil(&loop[LOOP_KEY]);
+    }
+    loop[LOOP_CLOSING].as.bits = progress >> 32 << 32 | position;
+    return STEP_DONE;
+}
+
+static NO_INLINE HANDLER(iterate_builtin) {
+    Value *loop = REGISTER(a);
+    const bool is_next = loop[LOOP_ITERATOR].as.function == L->global->builtins[BUILTIN_NEXT];
+    const Kind kind = is_next ? KIND_iterate_pairs : KIND_iterate_ipairs;
+    if (ip->kind != kind && op_may_learn(ip)) {
+        op_install(L, ip, kind);
+    }
+    if (!is_next) {
+        TRY(iterate_ipairs);
+    } else if (is_nil(&loop[LOOP_CLOSING]) && traverse_slowly(L->global, loop) == STEP_DONE) {
+        NEXT();
+    }
+    CONTINUE_IN(general);
+}
+
+static NO_INLINE HANDLER(iterate_c) {
+    L->frame->ip = ip;
+    Value *callee = REGISTER(a) + LOOP_KEY;
+    L->top = callee + LOOP_CLOSING;
+    if (callee->tag == TAG_C_CLOSURE && callee->as.c_closure->function == L->global->builtins[BUILTIN_WRAPPED]) {
+        CONTINUE_IN(iterate_wrapped);
+    }
+    RESUME_AT(call_begin(L, callee, ip->x.link));
+}
+
+HANDLER(iterate_other) {
+    Value *loop = REGISTER(a);
+    if (ip->c && (iterates_with(L, loop, BUILTIN_NEXT) || iterates_with(L, loop, BUILTIN_IPAIRS_STEP))) {
+        CONTINUE_IN(iterate_builtin);
+    }
+    forget_traversal(&loop[LOOP_CLOSING]);
+    Value *callee = &loop[LOOP_KEY];
+    copy_value(&callee[0], &loop[LOOP_ITERATOR]);
+    copy_value(&callee[1], &loop[LOOP_SUBJECT]);
+    copy_value(&callee[2], &loop[LOOP_CONTROL]);
+    if (callee->tag == TAG_LUA_CLOSURE && can_enter(L, callee->as.closure->proto, callee, 2)) {
+        Cursor at = {ip, base};
+        FOLLOW(enter(L, &at, callee->as.closure->proto, callee, ip->x.link), at);
+    }
+    CONTINUE_IN(iterate_c);
+}

@@ -1,0 +1,100 @@
+// Handlers that store to tables.
+#include "vm/exec/steps/store.h"
+#include "vm/exec/learn.h"
+#include "vm/exec/steps/call.h"
+
+SET_KINDS(STEP_HANDLER)
+
+HANDLER(store_learn) {
+    learn_store(L, ip, base);
+    CONTINUE_IN(general);
+}
+
+// Stores a name that is not an event's, when that allocates nothing; or calls a `__newindex` that is a Lua function.
+static ALWAYS_INLINE Step store_name(lua_State *L, Cursor *at, StoreMode mode, String *key) {
+    const Value *receiver = store_receiver(at, mode);
+    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(table_is_frozen(receiver->as.table))) {
+        return STEP_MISSED;
+    }
+    Table *table = receiver->as.table;
+    const Value value = stored_value(at, mode);
+    Value *place = table_find_name(table, key);
+    if (place != NULL && (!is_nil(place) || can_fill(table))) {
+        return put(table, place, value);
+    }
+    if (!table_lacks(table, EVENT_NEWINDEX)) {
+        const Value name = {.as.string = key, .tag = TAG_SHORT_STRING};
+        const Value *handler = metatable_look_up(L->global, table->metatable, EVENT_NEWINDEX);
+        return enter_handler(L, at, handler, FINISH_DISCARD, receiver, &name, &value);
+    }
+    const Shape *shape = place == NULL && can_fill(table) ? shape_find_transition(L->global, table->shape, key) : NULL;
+    return shape != NULL ? extend(table, shape, value) : STEP_MISSED;
+}
+
+// A site that has its shape has missed for a passing reason, such as a barrier, and need not learn again.
+#define STORE_SECOND_TIER(name, mode)                                                                                  \
+    HANDLER(name##_other) {                                                                                            \
+        Cursor at = {ip, base};                                                                                        \
+        FOLLOW(store_name(L, &at, mode, ip->x.key), at);                                                               \
+        CONTINUE_IN(general);                                                                                          \
+    }                                                                                                                  \
+    HANDLER(name##_missed) {                                                                                           \
+        Cursor at = {ip, base};                                                                                        \
+        const Value *receiver = store_receiver(&at, mode);                                                             \
+        const Shape *shape = is_table(receiver) ? receiver->as.table->shape : NULL;                                    \
+        if (shape == ip->x.shape &&                                                                                    \
+            !(table_is_dictionary(receiver->as.table) && is_nil(slot_at(receiver->as.table, ip->c)))) {                \
+            TRY(name##_own);                                                                                           \
+            TRY(name##_fill);                                                                                          \
+            CONTINUE_IN(general);                                                                                      \
+        }                                                                                                              \
+        if (ip->kind == KIND_##name##_add && shape == ip->x.shape->parent) {                                           \
+            CONTINUE_IN(general);                                                                                      \
+        }                                                                                                              \
+        CONTINUE_IN(store_learn);                                                                                      \
+    }
+
+STORE_SECOND_TIER(store, STORE_REGISTER)
+STORE_SECOND_TIER(store_constant, STORE_CONSTANT)
+STORE_SECOND_TIER(store_global, STORE_GLOBAL)
+
+static ALWAYS_INLINE Step store_computed(lua_State *L, Cursor *at, StoreMode mode) {
+    const Value *key = OPERAND(c);
+    if (key->tag == TAG_SHORT_STRING) {
+        return key->as.string->event == EVENT_NONE ? store_name(L, at, mode, key->as.string) : STEP_MISSED;
+    }
+    const Value *receiver = OPERAND(a);
+    if (!is_table(receiver) || table_is_frozen(receiver->as.table) || (!is_integer(key) && key->tag < TAG_TABLE)) {
+        return STEP_MISSED;
+    }
+    Value *place = table_find_hashed(L->global, receiver->as.table, key->as, key->tag);
+    return place != NULL && !is_nil(place) ? put(receiver->as.table, place, stored_value(at, mode)) : STEP_MISSED;
+}
+
+// A raw store that may allocate, without decoding the instruction again.
+static NO_INLINE bool store_raw(lua_State *L, Op *ip, Value *base, StoreMode mode) {
+    const Value *receiver = REGISTER(a);
+    if (!is_table(receiver) || !table_lacks(receiver->as.table, EVENT_NEWINDEX)) {
+        return false;
+    }
+    const Value value = stored_value(&(Cursor){ip, base}, mode);
+    save_state(L, ip, base);
+    raw_set(L, receiver->as.table, REGISTER(c), &value, KEY_COMPUTED);
+    return true;
+}
+
+#define COMPUTED_SECOND_TIER(name, mode)                                                                               \
+    static NO_INLINE HANDLER(name##_raw) {                                                                             \
+        if (store_raw(L, ip, base, mode)) {                                                                            \
+            NEXT();                                                                                                    \
+        }                                                                                                              \
+        CONTINUE_IN(general);                                                                                          \
+    }                                                                                                                  \
+    HANDLER(name##_other) {                                                                                            \
+        Cursor at = {ip, base};                                                                                        \
+        FOLLOW(store_computed(L, &at, mode), at);                                                                      \
+        CONTINUE_IN(name##_raw);                                                                                       \
+    }
+
+COMPUTED_SECOND_TIER(set_table, STORE_REGISTER)
+COMPUTED_SECOND_TIER(set_table_constant, STORE_CONSTANT)

@@ -1,0 +1,16 @@
+// Specializing sites. Each function looks at the operands that an op has now, and may give it a kind that suits them.
+// None does the op's work, collects or raises. What a site learns never changes what the program computes.
+#ifndef PERIGEE_EXEC_LEARN_H
+#define PERIGEE_EXEC_LEARN_H
+
+#include "vm/exec/op.h"
+
+void learn_binary(lua_State *L, Op *ip, Value *base);
+void learn_read(lua_State *L, Op *ip, Value *base);
+void learn_store(lua_State *L, Op *ip, Value *base);
+void learn_call(lua_State *L, Op *ip, Value *base);
+
+// Does a NEWTABLE, and watches how many fields its tables gain. This one allocates, and returns where to go on.
+Op *learn_new_table(lua_State *L, Op *ip, Value *base);
+
+#endif

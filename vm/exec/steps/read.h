@@ -1,0 +1,133 @@
+// Steps that read a table. A site with a constant key has the key in y, and is in one of four states:
+//   own        the receiver's shape is x, and has the key at byte offset c;
+//   inherited  the receiver is a table that lacks the key, and the site record x says where its chain has it;
+//   foreign    the same for a receiver that is not a table;
+//   any        it searches the receiver's shape, starting at bucket c, and then the state's cache of chains.
+// A site remembers where a value is, never the value.
+#ifndef PERIGEE_EXEC_STEPS_READ_H
+#define PERIGEE_EXEC_STEPS_READ_H
+
+#include "vm/exec/metamethod.h"
+#include "vm/exec/steps/move.h"
+
+// GETFIELD, SELF or GETTABUP.
+typedef enum { READ_FIELD, READ_METHOD, READ_GLOBAL } ReadMode;
+
+static ALWAYS_INLINE const Value *read_receiver(const Cursor *at, ReadMode mode) {
+    return mode == READ_GLOBAL ? operand_upvalue(at)->location : OPERAND(b);
+}
+
+static ALWAYS_INLINE Step deliver_read(Cursor *at, ReadMode mode, const Value *receiver, const Value *found) {
+    Value *target = OPERAND(a);
+    const Value result = {.as = found->as, .tag = found->tag};
+    if (mode == READ_METHOD) {
+        copy_value(target + 1, receiver);
+    }
+    copy_value(target, &result);
+    return STEP_DONE;
+}
+
+static ALWAYS_INLINE Value *slot_at(const Table *table, uint16_t offset) {
+    return register_at(table->slots, offset);
+}
+
+static ALWAYS_INLINE Step read_own(Cursor *at, ReadMode mode) {
+    const Value *receiver = read_receiver(at, mode);
+    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(receiver->as.table->shape != at->ip->x.shape)) {
+        return STEP_MISSED;
+    }
+    const Value *slot = slot_at(receiver->as.table, at->ip->c);
+    return UNLIKELY(is_nil(slot)) ? STEP_MISSED : deliver_read(at, mode, receiver, slot);
+}
+
+static ALWAYS_INLINE Step read_through_site(lua_State *L, Cursor *at, ReadMode mode, const Value *receiver,
+                                            const Table *metatable) {
+    const Site *site = at->ip->x.site;
+    if (UNLIKELY(metatable != site->metatable) || UNLIKELY(site->epoch != L->global->epoch) ||
+        !is_cached_result(site->slot)) {
+        return STEP_MISSED;
+    }
+    return deliver_read(at, mode, receiver, site->slot);
+}
+
+static ALWAYS_INLINE Step read_inherited(lua_State *L, Cursor *at, ReadMode mode) {
+    const Value *receiver = read_receiver(at, mode);
+    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(receiver->as.table->shape != at->ip->x.site->shape)) {
+        return STEP_MISSED;
+    }
+    return read_through_site(L, at, mode, receiver, receiver->as.table->metatable);
+}
+
+static ALWAYS_INLINE Step read_foreign(lua_State *L, Cursor *at, ReadMode mode) {
+    const Value *receiver = read_receiver(at, mode);
+    if (is_string(receiver)) {
+        return read_through_site(L, at, mode, receiver, L->global->type_metatables[LUA_TSTRING]);
+    }
+    return is_userdata(receiver) ? read_through_site(L, at, mode, receiver, receiver->as.userdata->metatable)
+                                 : STEP_MISSED;
+}
+
+static ALWAYS_INLINE Step read_any(lua_State *L, Cursor *at, ReadMode mode) {
+    const Value *receiver = read_receiver(at, mode);
+    if (UNLIKELY(!is_table(receiver))) {
+        return STEP_MISSED;
+    }
+    const Table *table = receiver->as.table;
+    const String *key = at->ip->y.key;
+    const unsigned position = shape_find_from(table->shape, key, at->ip->c);
+    if (position != 0) {
+        const Value *slot = &table->slots[position - 1];
+        if (LIKELY(!is_nil(slot))) {
+            return deliver_read(at, mode, receiver, slot);
+        }
+    } else if (UNLIKELY(table_is_dictionary(table))) {
+        return STEP_MISSED;
+    }
+    if (table_lacks(table, EVENT_INDEX)) {
+        return deliver_read(at, mode, receiver, &absent_value);
+    }
+    const Value *inherited = inherited_cached(L->global, table->metatable, key);
+    return LIKELY(inherited != NULL) ? deliver_read(at, mode, receiver, inherited) : STEP_MISSED;
+}
+
+#define READ_STEPS(name, mode)                                                                                         \
+    STEP(name##_own) {                                                                                                 \
+        return read_own(at, mode);                                                                                     \
+    }                                                                                                                  \
+    STEP(name##_inherited) {                                                                                           \
+        return read_inherited(L, at, mode);                                                                            \
+    }                                                                                                                  \
+    STEP(name##_foreign) {                                                                                             \
+        return read_foreign(L, at, mode);                                                                              \
+    }                                                                                                                  \
+    STEP(name##_any) {                                                                                                 \
+        return read_any(L, at, mode);                                                                                  \
+    }
+
+READ_STEPS(field, READ_FIELD)
+READ_STEPS(method, READ_METHOD)
+READ_STEPS(global, READ_GLOBAL)
+
+static ALWAYS_INLINE Step read_item(Cursor *at, int64_t key) {
+    const Value *receiver = OPERAND(b);
+    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(!table_array_holds(receiver->as.table, key))) {
+        return STEP_MISSED;
+    }
+    const Value *item = &receiver->as.table->array[key - 1];
+    if (UNLIKELY(is_nil(item))) {
+        return STEP_MISSED;
+    }
+    copy_value(OPERAND(a), item);
+    return STEP_DONE;
+}
+
+STEP(get_table) {
+    return LIKELY(is_integer(OPERAND(c))) ? read_item(at, OPERAND(c)->as.integer) : STEP_MISSED;
+}
+
+// The key is in x.
+STEP(get_index) {
+    return read_item(at, at->ip->x.constant.integer);
+}
+
+#endif

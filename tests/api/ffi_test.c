@@ -33,7 +33,7 @@ static void stop_in_a_callback_lets_c_finish_and_reaches_the_host(void **state) 
            "function spin(i) while i[0] == 1 do end return 1 end");
 
     static const char *const scripts[] = {"pcall(call, spin, zeros) outlived = true",
-                                          "coroutine.resume(coroutine.create(call), spin, zeros) outlived = true"};
+                                          "coroutine.wrap(pcall)(call, spin, zeros) outlived = true"};
     for (size_t i = 0; i < sizeof scripts / sizeof scripts[0]; i++) {
         perigee_setsteplimit(L, 5000);
         assert_contains(describe_outcome(L, scripts[i]), "step limit");

@@ -64,6 +64,23 @@ static void store_result(lua_State *L, const CType *type, void *result, int inde
     }
 }
 
+// Stores the result on top of the stack if doing so cannot raise an error.
+static inline bool store_simple_result(lua_State *L, const CType *type, void *result) {
+    if (type->kind == CKIND_VOID) {
+        return true;
+    }
+    if (type->kind <= CKIND_UINT64 && lua_isinteger(L, -1)) {
+        write_integer_result(type, result, ctype_narrow(type, (uint64_t)lua_tointeger(L, -1)));
+        return true;
+    }
+    if ((ctype_is_floating(type) && lua_type(L, -1) == LUA_TNUMBER) ||
+        (type->kind == CKIND_BOOL && lua_isboolean(L, -1))) {
+        store_result(L, type, result, lua_gettop(L));
+        return true;
+    }
+    return false;
+}
+
 static inline void push_from_registers(lua_State *L, const CInterface *interface, const CWord *registers) {
     for (int i = 0; i < interface->count; i++) {
         const CArgument *argument = &interface->arguments[i];
@@ -116,7 +133,9 @@ static int run_protected(lua_State *L) {
         push_call(L, invocation);
         lua_call(L, interface->count, 1);
     }
-    store_result(L, interface->result, invocation->result, 1);
+    if (!store_simple_result(L, interface->result, invocation->result)) {
+        store_result(L, interface->result, invocation->result, 1);
+    }
     return 0;
 }
 
@@ -131,23 +150,6 @@ static int call_protected(lua_State *L, CInvocation *invocation) {
     int status = lua_pcall(L, invocation->has_run, 0, 0);
     state->invocation = outer;
     return status;
-}
-
-// Stores the result on top of the stack if doing so cannot raise an error.
-static bool store_simple_result(lua_State *L, const CType *type, void *result) {
-    if (type->kind == CKIND_VOID) {
-        return true;
-    }
-    if (type->kind <= CKIND_UINT64 && lua_isinteger(L, -1)) {
-        write_integer_result(type, result, ctype_narrow(type, (uint64_t)lua_tointeger(L, -1)));
-        return true;
-    }
-    if ((ctype_is_floating(type) && lua_type(L, -1) == LUA_TNUMBER) ||
-        (type->kind == CKIND_BOOL && lua_isboolean(L, -1))) {
-        store_result(L, type, result, lua_gettop(L));
-        return true;
-    }
-    return false;
 }
 
 // Leaves the error on the stack if it fails. With only numbers to convert, the Lua function itself is the protected

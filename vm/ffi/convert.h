@@ -55,6 +55,18 @@ void cconvert_push_pointer(lua_State *L, CType *type, void *address);
 // Writes the low bits of `bits` as an integer of `size` bytes.
 void cconvert_write_integer(void *destination, size_t size, uint64_t bits);
 
+// Is `cconvert_store_scalar` for an assignment, with the commonest types in line.
+static inline void cconvert_assign_scalar(lua_State *L, const CType *type, void *destination, int index) {
+    if (type->kind == CKIND_DOUBLE) {
+        double value = cconvert_to_double(L, type, index, 0);
+        memcpy(destination, &value, sizeof value);
+    } else if (type->kind >= CKIND_INT8 && type->kind <= CKIND_UINT64 && lua_isinteger(L, index)) {
+        cconvert_write_integer(destination, type->size, (uint64_t)lua_tointeger(L, index));
+    } else {
+        cconvert_store_scalar(L, type, destination, index, 0);
+    }
+}
+
 static inline lua_Integer cconvert_wrap(uint64_t bits) {
     lua_Integer value = 0;
     memcpy(&value, &bits, sizeof value);

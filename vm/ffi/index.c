@@ -96,7 +96,7 @@ static void assign_field(lua_State *L, const CData *cdata, const CField *field) 
     if (field->kind == CFIELD_BITS) {
         cplace_store_bits(L, field, base, 3, 0);
     } else if (field->type->kind < CKIND_POINTER) {
-        cconvert_store_scalar(L, field->type, cdata_offset(base, field->offset), 3, 0);
+        cconvert_assign_scalar(L, field->type, cdata_offset(base, field->offset), 3);
     } else {
         cplace_assign_other(L, field->type, cdata_offset(base, field->offset), field_length(cdata, field), 3);
     }

@@ -28,7 +28,7 @@ void cplace_assign_other(lua_State *L, const CType *type, void *address, size_t 
 // Assigns the value at the absolute `index`. An error leaves the place as it was.
 static inline void cplace_assign(lua_State *L, const CType *type, void *address, size_t length, int index) {
     if (type->kind < CKIND_POINTER && !ctype_is_const(type)) {
-        cconvert_store_scalar(L, type, address, index, 0);
+        cconvert_assign_scalar(L, type, address, index);
     } else {
         cplace_assign_other(L, type, address, length, index);
     }

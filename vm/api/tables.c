@@ -85,8 +85,7 @@ void lua_createtable(lua_State *L, int items, int fields) {
     Value *slot = PUSH();
     set_nil(slot);
     table_new(L, slot, fields > MOST_RECORD_FIELDS ? shapes->dictionary : shapes->empty, items > 0 ? (size_t)items : 0,
-              fields > 0 ? (size_t)fields : 0)
-        ->border_hint = 0;
+              fields > 0 ? (size_t)fields : 0);
     collect_if_due(L);
 }
 

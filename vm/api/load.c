@@ -15,7 +15,8 @@ typedef struct Load {
     lua_Reader reader;
     void *data;
     const char *name, *mode;
-    char *bytes;
+    const char *bytes; // the buffer, or the reader's own piece when that is a whole binary chunk
+    char *buffer;
     size_t length, capacity;
 } Load;
 
@@ -45,12 +46,12 @@ static void append(lua_State *L, Load *load, const char *piece, size_t size) {
             raise_memory_error(L);
         }
         const size_t capacity = larger_size(load->length + size + 1, load->capacity + load->capacity / 2);
-        load->bytes = memory_resize(L, load->bytes, load->capacity, capacity, 1);
+        load->bytes = load->buffer = memory_resize(L, load->buffer, load->capacity, capacity, 1);
         load->capacity = capacity;
     }
-    memcpy(load->bytes + load->length, piece, size);
+    memcpy(load->buffer + load->length, piece, size);
     load->length += size;
-    load->bytes[load->length] = '\0';
+    load->buffer[load->length] = '\0';
 }
 
 static void read_all(lua_State *L, Load *load) {
@@ -58,11 +59,17 @@ static void read_all(lua_State *L, Load *load) {
         size_t size = 0;
         const char *piece = load->reader(L, load->data, &size);
         const bool ended = piece == NULL || size == 0;
-        append(L, load, ended ? "" : piece, ended ? 0 : size);
+        if (pieces == 0 && !ended && size >= chunk_expected_size((const uint8_t *)piece, size)) {
+            load->bytes = piece;
+            load->length = size;
+        } else {
+            append(L, load, ended ? "" : piece, ended ? 0 : size);
+        }
         if (pieces == 0) {
             check_mode(L, load);
         }
-        if (ended || (is_binary(load) && load->length >= chunk_expected_size((uint8_t *)load->bytes, load->length))) {
+        if (ended ||
+            (is_binary(load) && load->length >= chunk_expected_size((const uint8_t *)load->bytes, load->length))) {
             return;
         }
         limits_spend(L, 1 + size / BYTES_READ_PER_STEP);
@@ -124,7 +131,7 @@ int lua_load(lua_State *L, lua_Reader reader, void *data, const char *chunk_name
     API_CHECK(L->top < api_limit(L), "stack overflow");
     Load load = {.reader = reader, .data = data, .name = chunk_name != NULL ? chunk_name : "?", .mode = mode};
     const int status = interpreter_protect(L, load_chunk, &load, stack_index(L, L->top), L->protection.message_handler);
-    memory_free(L->global, load.bytes, load.capacity);
+    memory_free(L->global, load.buffer, load.capacity);
     // This function never raises, and a stop in a finalizer will be raised again at the next poll.
     if (collector_is_due(L->global) &&
         interpreter_protect(L, reach_safe_point, NULL, stack_index(L, L->top), 0) != LUA_OK) {

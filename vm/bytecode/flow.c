@@ -99,7 +99,7 @@ static ALWAYS_INLINE void require_none(const Flow *flow, const Instruction *at, 
 
 #define UNWRITTEN "may be read before it is written"
 
-static ALWAYS_INLINE void read_operand(const Flow *flow, const Instruction *at, const State *state, uint8_t kind,
+static ALWAYS_INLINE void read_operand(const Flow *flow, const Instruction *at, const State *state, OperandKind kind,
                                        uint32_t index, unsigned words) {
     if (kind == OPERAND_IN &&
         UNLIKELY((state->written.bits[words == 1 ? 0 : index / WORD_BITS] >> (index % WORD_BITS) & 1) == 0)) {
@@ -227,6 +227,21 @@ static ALWAYS_INLINE void apply_effect(Flow *flow, const Instruction *at, uint8_
     }
 }
 
+// Inlined for each opcode. Checks the IN operands. If the operand kinds say all that the instruction does, applies
+// it and returns true.
+static ALWAYS_INLINE bool apply_operands(const Flow *flow, const Instruction *at, State *state, Opcode opcode,
+                                         OperandKind a, OperandKind b, OperandKind c, unsigned words) {
+    read_operand(flow, at, state, a, at->a, words);
+    read_operand(flow, at, state, b, at->b, words);
+    read_operand(flow, at, state, c, (uint32_t)at->c, words);
+    const bool is_simple =
+        a != OPERAND_RANGE && b != OPERAND_RANGE && c != OPERAND_JUMP && opcode != OP_CLOSURE && opcode != OP_TOCLOSE;
+    if (is_simple && a == OPERAND_OUT) {
+        write_register(state, at->a, words);
+    }
+    return is_simple;
+}
+
 // Walks from a label to the next, or to an instruction that does not fall through. Returns the position after it.
 static ALWAYS_INLINE uint32_t walk(Flow *flow, const Label *label, unsigned words) {
     const Instruction *const code = flow->proto->code;
@@ -237,21 +252,28 @@ static ALWAYS_INLINE uint32_t walk(Flow *flow, const Label *label, unsigned word
     do {
         const Instruction *at = &code[position++];
         const uint8_t opcode = at->opcode;
-        const OpcodeInfo *info = &opcode_info[opcode];
-        read_operand(flow, at, &state, info->a, at->a, words);
-        read_operand(flow, at, &state, info->b, at->b, words);
-        read_operand(flow, at, &state, info->c, (uint32_t)at->c, words);
-        // Most instructions come before CONCAT, and the most frequent of the others get code of their own.
-        if (opcode < OP_CONCAT && info->a != OPERAND_RANGE) {
-            if (info->a == OPERAND_OUT) {
-                write_register(&state, at->a, words);
-            }
-        } else if (opcode == OP_CALL) {
+        switch ((Opcode)opcode) {
+#define X(name, a, b, c, event, effect)                                                                                \
+    case OP_##name:                                                                                                    \
+        if (apply_operands(flow, at, &state, OP_##name, OPERAND_##a, OPERAND_##b, OPERAND_##c, words)) {               \
+            continue;                                                                                                  \
+        }                                                                                                              \
+        break;
+            OPCODES(X)
+#undef X
+        case OPCODE_COUNT:
+            break;
+        }
+        // The most frequent of the other instructions get code of their own.
+        if (opcode == OP_CALL) {
             apply_effect(flow, at, OP_CALL, false, &state, words);
-        } else if (opcode >= OP_JUMP && opcode <= OP_JNGEK && info->a == OPERAND_IN) {
+        } else if (opcode >= OP_JTRUE && opcode <= OP_JNGEK && opcode != OP_JTRUESET && opcode != OP_JFALSESET) {
             merge(flow, position + (uint32_t)at->c, &state, words);
+        } else if (opcode == OP_RETURN) {
+            apply_effect(flow, at, OP_RETURN, false, &state, words);
+            return position;
         } else {
-            apply_effect(flow, at, opcode, info->c == OPERAND_JUMP, &state, words);
+            apply_effect(flow, at, opcode, opcode_info[opcode].c == OPERAND_JUMP, &state, words);
             if (!opcode_falls_through(opcode)) {
                 return position;
             }

@@ -12,6 +12,10 @@
 // The fewest bytes that each thing takes in a file.
 enum { LEAST_INSTRUCTION = 2, LEAST_UPVALUE = 2, LEAST_LOCAL = 3, LEAST_FUNCTION = 11 };
 
+// The most bytes that `decode_short` looks at.
+enum { SHORT_INSTRUCTION = 5 };
+static_assert(OPCODE_COUNT <= 0x80, "an opcode's varint is one byte");
+
 typedef struct Reader {
     Cursor cursor;
     Scratch scratch;
@@ -47,6 +51,10 @@ static NO_INLINE Varint decode_varint(const Reader *reader, const uint8_t *at) {
 static ALWAYS_INLINE uint64_t next_varint(const Reader *reader, const uint8_t **at) {
     if (LIKELY(*at != reader->cursor.end && **at < 0x80)) {
         return *(*at)++;
+    }
+    if (reader->cursor.end - *at >= 2 && (*at)[1] < 0x80) {
+        *at += 2;
+        return ((*at)[-2] & 0x7fU) | (uint64_t)(*at)[-1] << 7;
     }
     const Varint varint = decode_varint(reader, *at);
     *at = varint.end;
@@ -138,30 +146,77 @@ static ALWAYS_INLINE uint32_t next_operand(const Reader *reader, const uint8_t *
     return (uint32_t)operand;
 }
 
+// Decodes an instruction whose operands are one byte each, or two for c, or else returns null. It does not branch on
+// the opcode, which a processor could not predict.
+static ALWAYS_INLINE const uint8_t *decode_short(const uint8_t bytes[static SHORT_INSTRUCTION],
+                                                 Instruction *instruction) {
+    static const struct {
+        _Alignas(8) uint8_t a_mask;
+        uint8_t b_mask, c_mask, c_signed, b_offset, c_offset, size;
+    } layouts[OPCODE_COUNT] = {
+#define USED(kind) (OPERAND_##kind != OPERAND_NONE)
+#define X(name, a, b, c, event, effect)                                                                                \
+    {USED(a) * 0xff,                                                                                                   \
+     USED(b) * 0xff,                                                                                                   \
+     USED(c) * 0xff,                                                                                                   \
+     OPERAND_##c == OPERAND_INTEGER || OPERAND_##c == OPERAND_JUMP,                                                    \
+     1 + USED(a),                                                                                                      \
+     1 + USED(a) + USED(b),                                                                                            \
+     1 + USED(a) + USED(b) + USED(c)},
+        OPCODES(X)
+#undef X
+#undef USED
+    };
+    const uint8_t opcode = bytes[0];
+    if (UNLIKELY(opcode >= OPCODE_COUNT)) {
+        return NULL;
+    }
+    const uint32_t a = bytes[1] & layouts[opcode].a_mask, b = bytes[layouts[opcode].b_offset] & layouts[opcode].b_mask;
+    uint32_t c = bytes[layouts[opcode].c_offset] & layouts[opcode].c_mask;
+    bytes += layouts[opcode].size;
+    if (UNLIKELY((a | b | c) >= 0x80)) {
+        if ((a | b | *bytes) >= 0x80) {
+            return NULL;
+        }
+        c = (c & 0x7f) | (uint32_t)*bytes++ << 7;
+    }
+    const uint32_t is_signed = layouts[opcode].c_signed;
+    *instruction =
+        (Instruction){opcode, (uint8_t)a, (uint16_t)b, (int32_t)(c >> is_signed) ^ -(int32_t)(c & is_signed)};
+    return bytes;
+}
+
+static NO_INLINE const uint8_t *decode_any(const Reader *reader, const uint8_t *at, const Proto *proto,
+                                           uint32_t position) {
+    const uint64_t opcode = next_varint(reader, &at);
+    if (opcode >= OPCODE_COUNT) {
+        refuse_instruction(reader->cursor.loading, proto, position, NULL, "unknown opcode %" PRIu64, opcode);
+    }
+    const OpcodeInfo *info = &opcode_info[opcode];
+    Instruction *instruction = &proto->code[position];
+    *instruction = (Instruction){.opcode = (uint8_t)opcode};
+    if (info->a != OPERAND_NONE) {
+        instruction->a = (uint8_t)next_operand(reader, &at, UINT8_MAX, proto, instruction);
+    }
+    if (info->b != OPERAND_NONE) {
+        instruction->b = (uint16_t)next_operand(reader, &at, UINT16_MAX, proto, instruction);
+    }
+    if (operand_is_signed(info->c)) {
+        instruction->c = (int32_t)zigzag_decode(next_operand(reader, &at, UINT32_MAX, proto, instruction));
+    } else if (info->c != OPERAND_NONE) {
+        instruction->c = (int32_t)next_operand(reader, &at, INT32_MAX, proto, instruction);
+    }
+    return at;
+}
+
 static void read_code(lua_State *L, Reader *reader, Proto *proto) {
     const uint32_t count = read_count(reader, LEAST_INSTRUCTION, PROTO_MAX_COUNT, "instructions");
     Instruction *code = proto->code = memory_allocate(L, count, sizeof(Instruction));
     proto->code_count = count;
-    const uint8_t *at = reader->cursor.at;
+    const uint8_t *at = reader->cursor.at, *const end = reader->cursor.end;
     for (uint32_t position = 0; position < count; position++) {
-        const uint64_t opcode = next_varint(reader, &at);
-        if (UNLIKELY(opcode >= OPCODE_COUNT)) {
-            refuse_instruction(reader->cursor.loading, proto, position, NULL, "unknown opcode %" PRIu64, opcode);
-        }
-        const OpcodeInfo *info = &opcode_info[opcode];
-        Instruction *instruction = &code[position];
-        *instruction = (Instruction){.opcode = (uint8_t)opcode};
-        if (info->a != OPERAND_NONE) {
-            instruction->a = (uint8_t)next_operand(reader, &at, UINT8_MAX, proto, instruction);
-        }
-        if (info->b != OPERAND_NONE) {
-            instruction->b = (uint16_t)next_operand(reader, &at, UINT16_MAX, proto, instruction);
-        }
-        if (operand_is_signed(info->c)) {
-            instruction->c = (int32_t)zigzag_decode(next_operand(reader, &at, UINT32_MAX, proto, instruction));
-        } else if (info->c != OPERAND_NONE) {
-            instruction->c = (int32_t)next_operand(reader, &at, INT32_MAX, proto, instruction);
-        }
+        const uint8_t *next = LIKELY(end - at >= SHORT_INSTRUCTION) ? decode_short(at, &code[position]) : NULL;
+        at = LIKELY(next != NULL) ? next : decode_any(reader, at, proto, position);
     }
     reader->cursor.at = at;
 }

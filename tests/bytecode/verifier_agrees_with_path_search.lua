@@ -38,7 +38,8 @@ local function is_safe(code, seen, position, written, open)
     elseif name == "CALL" then
         return written & bit ~= 0 and open & ~lower == 0 and go(0, written & lower | (c == 2 and bit or 0))
     elseif name == "CLOSURE" then
-        return (written | bit) & 1 << b ~= 0 and go(0, written | bit, open | 1 << b)
+        written = written & lower | bit
+        return open & ~(lower | bit) == 0 and written & 1 << b ~= 0 and go(0, written, open | 1 << b)
     elseif name == "CLOSE" then
         return go(0, written, open & lower)
     elseif name == "JTRUE" then

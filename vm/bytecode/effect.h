@@ -49,6 +49,12 @@ static ALWAYS_INLINE Effect instruction_effect(const Instruction *instruction, u
     case OP_SELF:
         effect.writes = (Run){a, a + 2};
         break;
+    case OP_NEWTABLE:
+    case OP_CLOSURE:
+        // The collector may run here. It takes the stack to end at the new object, and calls finalizers above that.
+        effect.clobbers = a + 1;
+        effect.writes = (Run){a, a + 1};
+        break;
     case OP_SETLIST:
         effect.reads = (Run){a, b == LIST_OPEN ? instruction[-1].a : a + b};
         break;

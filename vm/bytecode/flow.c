@@ -192,6 +192,16 @@ static ALWAYS_INLINE void check_loop_state(const Flow *flow, const Instruction *
     }
 }
 
+static ALWAYS_INLINE void give_up(const Flow *flow, const Instruction *at, uint32_t first, State *state,
+                                  unsigned words) {
+    for (unsigned word = 0; word < words; word++) {
+        const uint64_t kept = below(first, word, words);
+        require_none(flow, at, state->open.bits[word] & ~kept, word, "may still be captured or to be closed");
+        state->written.bits[word] &= kept;
+        state->prepared.bits[word] &= kept;
+    }
+}
+
 // Applies an instruction that jumps, uses a run of registers, or opens or closes some.
 static ALWAYS_INLINE void apply_effect(Flow *flow, const Instruction *at, uint8_t opcode, bool jumps, State *state,
                                        unsigned words) {
@@ -203,12 +213,7 @@ static ALWAYS_INLINE void apply_effect(Flow *flow, const Instruction *at, uint8_
         check_loop_state(flow, at, opcode, state, words);
     }
     if (effect.clobbers != EFFECT_NO_CLOBBER) {
-        for (unsigned word = 0; word < words; word++) {
-            const uint64_t kept = below(effect.clobbers, word, words);
-            require_none(flow, at, state->open.bits[word] & ~kept, word, "may still be captured or to be closed");
-            state->written.bits[word] &= kept;
-            state->prepared.bits[word] &= kept;
-        }
+        give_up(flow, at, effect.clobbers, state, words);
     }
     if (effect.condition == WRITES_ALWAYS) {
         write_run(state, effect.writes, words);
@@ -224,6 +229,9 @@ static ALWAYS_INLINE void apply_effect(Flow *flow, const Instruction *at, uint8_
     }
     if (opcode == OP_FORPREP) {
         prepare_run(state, effect.reads, words);
+    } else if (opcode == OP_TFORLOOP) {
+        // An iteration that needs no call writes no results when it ends.
+        give_up(flow, at, at->a + 4U, state, words);
     }
 }
 
@@ -234,8 +242,8 @@ static ALWAYS_INLINE bool apply_operands(const Flow *flow, const Instruction *at
     read_operand(flow, at, state, a, at->a, words);
     read_operand(flow, at, state, b, at->b, words);
     read_operand(flow, at, state, c, (uint32_t)at->c, words);
-    const bool is_simple =
-        a != OPERAND_RANGE && b != OPERAND_RANGE && c != OPERAND_JUMP && opcode != OP_CLOSURE && opcode != OP_TOCLOSE;
+    const bool is_simple = a != OPERAND_RANGE && b != OPERAND_RANGE && c != OPERAND_JUMP && opcode != OP_NEWTABLE &&
+                           opcode != OP_CLOSURE && opcode != OP_TOCLOSE;
     if (is_simple && a == OPERAND_OUT) {
         write_register(state, at->a, words);
     }

@@ -109,7 +109,8 @@ void registers_require(Compiler *compiler, unsigned count) {
     Function *function = compiler->function;
     const unsigned needed = function->next_register + count;
     if (needed > PROTO_MAX_REGISTERS) {
-        lexer_fail_near(&compiler->lexer, "function or expression needs too many registers");
+        lexer_fail_near(&compiler->lexer, "function or expression needs too many registers (limit is %d)",
+                        PROTO_MAX_REGISTERS);
     }
     if (needed > function->register_count) {
         function->register_count = needed;

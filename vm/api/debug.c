@@ -92,7 +92,7 @@ int lua_getinfo(lua_State *L, const char *what, lua_Debug *record) {
         frame = frame_of(L, record, __func__);
     }
     const Value *slot = frame != NULL ? frame->base - 1 : --L->top;
-    const Value function = {.as = slot->as, .tag = slot->tag};
+    const Value function = snapshot(slot);
     bool valid = true;
     for (const char *option = what; *option != '\0'; option++) {
         valid &= describe(L, *option, record, &function, frame);

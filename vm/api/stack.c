@@ -65,7 +65,7 @@ void lua_copy(lua_State *L, int from, int to) {
 
 static void reverse(Value *first, Value *last) {
     for (; first < last; first++, last--) {
-        const Value saved = {.as = first->as, .tag = first->tag};
+        const Value saved = snapshot(first);
         copy_value(first, last);
         copy_value(last, &saved);
     }
@@ -80,7 +80,7 @@ void lua_rotate(lua_State *L, int index, int count) {
         // This is `lua_insert` or `lua_remove`.
         Value *from = count == 1 ? last : first;
         Value *to = count == 1 ? first : last;
-        const Value moved = {.as = from->as, .tag = from->tag};
+        const Value moved = snapshot(from);
         for (; from != to; from -= count) {
             copy_value(from, from - count);
         }

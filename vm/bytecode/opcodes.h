@@ -122,7 +122,7 @@ typedef struct OpcodeInfo {
     uint8_t event;   // Event
 } OpcodeInfo;
 
-extern const OpcodeInfo opcode_info[OPCODE_COUNT];
+extern INTERNAL const OpcodeInfo opcode_info[OPCODE_COUNT];
 
 // Which operands of a binary arithmetic opcode are registers: the order of the rows in BINARY_OPCODES.
 typedef enum { BINARY_REGISTERS, BINARY_CONSTANT_RIGHT, BINARY_CONSTANT_LEFT, BINARY_FORM_COUNT } BinaryForm;

@@ -122,7 +122,8 @@ Op *call_in_tail(lua_State *L, Op *ip, Value *callee) {
 Op *call_leave_c(lua_State *L, int count) {
     API_CHECK(count >= 0 && count <= L->top - L->frame->base, "a C function returned more results than it has");
     if (UNLIKELY(L->to_close >= L->frame->base)) {
-        close_from_c(L, L->frame->base);
+        L->frame->pending = (uint32_t)count;
+        return call_begin(L, resolve_close(L, close_take(L), &absent_value), link_for(FINISH_LEAVE_C, 0));
     }
     // This is also where a stop that the function has caught is raised again.
     if (UNLIKELY(--L->global->fuel < 0) && L->frame->link.finish != FINISH_EXIT) {
@@ -130,6 +131,12 @@ Op *call_leave_c(lua_State *L, int count) {
     }
     return call_leave(L, L->top - count);
 }
+
+static HANDLER(leave_c) {
+    RESUME_AT(call_leave_c(L, (int)L->frame->pending));
+}
+
+static const Op leave_c_op = {.handler = handler_leave_c};
 
 // The results of a call that `pcall` protected become its own, after `true`.
 static Value *finish_protected(lua_State *L, Value *origin, const Value *first) {
@@ -185,6 +192,9 @@ Op *call_leave(lua_State *L, Value *first) {
         case FINISH_UNWIND:
             L->top = origin;
             return special_op(&unwind_op);
+        case FINISH_LEAVE_C:
+            L->top = origin;
+            return special_op(&leave_c_op);
         case FINISH_PROTECTED:
             first = finish_protected(L, origin, first);
             break;

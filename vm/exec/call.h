@@ -36,7 +36,7 @@ static inline Frame *call_push_c_frame(lua_State *L, Value *callee, FrameLink li
     return frame;
 }
 
-// Calls any value with the arguments up to the top. A C function has returned by the time this does.
+// Calls any value with the arguments up to the top. A C function has returned by then, but may have slots to close.
 Op *call_begin(lua_State *L, Value *callee, FrameLink link);
 
 // Compared as numbers, because the end of a frame that does not fit is outside the stack.

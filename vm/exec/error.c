@@ -42,7 +42,7 @@ void error_runtime(lua_State *L, const char *format, ...) {
     error_raise(L);
 }
 
-const char *error_type_name(const Global *g, const Value *value) {
+const char *error_type_name(Global *g, const Value *value) {
     if (is_table(value) || is_userdata(value)) {
         const Value *name = metamethod_of(g, value, EVENT_NAME);
         if (is_string(name)) {

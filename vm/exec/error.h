@@ -22,7 +22,7 @@ _Noreturn void error_frozen(lua_State *L);
 _Noreturn void error_in_handler(lua_State *L);
 
 // The type of a value as messages give it: its `__name`, if it has one.
-const char *error_type_name(const Global *g, const Value *value);
+const char *error_type_name(Global *g, const Value *value);
 
 // Pushes `message` after the position that a frame is at, if it is a Lua function's.
 void error_push_located(lua_State *L, const Frame *frame, const char *message);

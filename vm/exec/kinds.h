@@ -52,6 +52,7 @@
     X(jump, general)                                                                                                   \
     X(loop, general)                                                                                                   \
     X(load_and_jump, general)                                                                                          \
+    X(compare_event, compare_learn)                                                                                    \
     TEST_KINDS(X, true, general)                                                                                       \
     TEST_KINDS(X, true_copy, general)                                                                                  \
     TEST_KINDS(X, equal, compare_other)                                                                                \
@@ -91,7 +92,8 @@
     READ_KINDS(X, method)                                                                                              \
     READ_KINDS(X, global)                                                                                              \
     X(get_table, get_table_other)                                                                                      \
-    X(get_index, get_index_other)
+    X(get_index, get_index_other)                                                                                      \
+    X(get_table_name, get_table_other)
 
 // A store to a constant key, by what the site has seen: see steps/store.h.
 #define STORE_KINDS(X, name)                                                                                           \
@@ -107,8 +109,8 @@
     STORE_KINDS(X, store_global)                                                                                       \
     X(set_table, set_table_other)                                                                                      \
     X(set_table_constant, set_table_constant_other)                                                                    \
-    X(set_index, general)                                                                                              \
-    X(set_index_constant, general)
+    X(set_index, set_index_other)                                                                                      \
+    X(set_index_constant, set_index_constant_other)
 
 #define CONSTRUCT_KINDS(X)                                                                                             \
     X(new_table, new_table_other)                                                                                      \
@@ -121,7 +123,45 @@
     X(tail_call, tail_call_other)                                                                                      \
     X(return_none, return_other)                                                                                       \
     X(return_one, return_one_other)                                                                                    \
+    X(return_one_closing, return_closing)                                                                              \
+    X(return_boolean, return_boolean_other)                                                                            \
     X(return_open, return_other)
+
+// X(argument, ID, name). The builtins that compute their results in place: see builtin.h.
+#define VALUE_BUILTINS(X, argument)                                                                                    \
+    X(argument, ASSERT, assert)                                                                                        \
+    X(argument, TYPE, type)                                                                                            \
+    X(argument, GETMETATABLE, getmetatable)                                                                            \
+    X(argument, SETMETATABLE, setmetatable)                                                                            \
+    X(argument, RAWGET, rawget)                                                                                        \
+    X(argument, RAWSET, rawset)                                                                                        \
+    X(argument, RAWEQUAL, rawequal)                                                                                    \
+    X(argument, RAWLEN, rawlen)                                                                                        \
+    X(argument, SELECT, select)                                                                                        \
+    X(argument, NEXT, next)                                                                                            \
+    X(argument, PAIRS, pairs)                                                                                          \
+    X(argument, IPAIRS, ipairs)                                                                                        \
+    X(argument, TOSTRING, tostring)                                                                                    \
+    X(argument, TONUMBER, tonumber)                                                                                    \
+    X(argument, ABS, abs)                                                                                              \
+    X(argument, FLOOR, floor)                                                                                          \
+    X(argument, CEIL, ceil)                                                                                            \
+    X(argument, MIN, min)                                                                                              \
+    X(argument, MAX, max)                                                                                              \
+    X(argument, SQRT, sqrt)                                                                                            \
+    X(argument, SIN, sin)                                                                                              \
+    X(argument, COS, cos)                                                                                              \
+    X(argument, BYTE, byte)                                                                                            \
+    X(argument, CHAR, char)                                                                                            \
+    X(argument, LEN, len)                                                                                              \
+    X(argument, SUB, sub)                                                                                              \
+    X(argument, INSERT, insert)                                                                                        \
+    X(argument, REMOVE, remove)                                                                                        \
+    X(argument, UNPACK, unpack)
+
+// A call of one of them with fixed arguments that keeps at most one result.
+#define BUILTIN_KIND(X, id, name) X(builtin_##name, builtin_missed)
+#define BUILTIN_KINDS(X) VALUE_BUILTINS(BUILTIN_KIND, X)
 
 // Handlers that are written out whole.
 #define WHOLE_KINDS(X)                                                                                                 \
@@ -140,7 +180,7 @@
     X(return_other, )                                                                                                  \
     X(return_closing, )
 
-#define ALL_KINDS(X)                                                                                                   \
+#define STEP_KINDS(X)                                                                                                  \
     MOVE_KINDS(X)                                                                                                      \
     ARITHMETIC_KINDS(X)                                                                                                \
     BRANCH_KINDS(X)                                                                                                    \
@@ -149,7 +189,9 @@
     SET_KINDS(X)                                                                                                       \
     CONSTRUCT_KINDS(X)                                                                                                 \
     CALL_KINDS(X)                                                                                                      \
-    WHOLE_KINDS(X)
+    BUILTIN_KINDS(X)
+
+#define ALL_KINDS(X) STEP_KINDS(X) WHOLE_KINDS(X)
 
 #define SITE_SECOND_TIER(X, name) X(name##_missed, ) X(name##_other, )
 
@@ -163,6 +205,7 @@
     SITE_SECOND_TIER(X, store_constant)                                                                                \
     SITE_SECOND_TIER(X, store_global)                                                                                  \
     X(poll, )                                                                                                          \
+    X(builtin_missed, )                                                                                                \
     X(length_other, )                                                                                                  \
     X(unary_other, )                                                                                                   \
     X(binary_learn, )                                                                                                  \
@@ -173,16 +216,21 @@
     X(get_table_other, )                                                                                               \
     X(get_index_other, )                                                                                               \
     X(set_table_other, )                                                                                               \
+    X(set_index_other, )                                                                                               \
+    X(set_index_constant_other, )                                                                                      \
     X(set_table_constant_other, )                                                                                      \
     X(new_table_other, )                                                                                               \
     X(call_learn, )                                                                                                    \
+    X(call_pushed, )                                                                                                   \
+    X(return_boolean_other, )                                                                                          \
+    X(compare_learn, )                                                                                                 \
     X(return_one_other, )
 
 typedef enum {
 #define X(name, ...) KIND_##name,
     ALL_KINDS(X)
 #undef X
-        KIND_builtin, // any of the handlers of builtin.h
+        KIND_builtin, // any other handler of a builtin
     KIND_COUNT
 } Kind;
 

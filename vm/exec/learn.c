@@ -26,7 +26,7 @@ void learn_binary(lua_State *L, Op *ip, Value *base) {
     const Value *b = &base[instruction.b];
     const Value *c = form == BINARY_REGISTERS ? &base[instruction.c] : &running_proto(base)->constants[instruction.c];
     // The last choice is a numeric kind, as numbers have the most to lose on the general path.
-    if (op_may_learn(ip) && (is_table(b) || is_table(c))) {
+    if (op_may_learn(ip) && (own_metatable(b) != NULL || own_metatable(c) != NULL)) {
         ip->y.count = opcode_info[opcode].event;
         op_install(L, ip, (Kind)(KIND_binary_rr_event + (int)form));
         return;
@@ -37,19 +37,22 @@ void learn_binary(lua_State *L, Op *ip, Value *base) {
     op_install(L, ip, kind_for_binary(opcode, is_float(b) || is_float(c)));
 }
 
-// Returns the shape under which a site may remember `place` as an offset in c, or null. A dictionary gets a shape of
-// its own for this, which it loses when its entries move.
+// The op has met a metamethod, or has stopped meeting one.
+void learn_comparison(lua_State *L, Op *ip, Value *base) {
+    const Kind plain = (Kind)(KIND_if_equal + (op_instruction(base, ip).opcode - OP_JEQ));
+    op_install(L, ip, op_may_learn(ip) && ip->kind != KIND_compare_event ? KIND_compare_event : plain);
+}
+
+// Returns the shape under which a site may remember `place` as an offset in c, or null.
 static Shape *shape_for_place(lua_State *L, Op *ip, Table *table, const Value *place) {
     Global *g = L->global;
     const ptrdiff_t offset = (const char *)place - (const char *)table->slots;
-    Shape *shape = table->shape == g->shapes.dictionary ? shape_try_new_identity(g) : table->shape;
-    if (offset > UINT16_MAX || shape == NULL || !proto_keep(g, running_proto(L->frame->base), &shape->header)) {
+    if (offset > UINT16_MAX || !table_try_identify(g, table) ||
+        !proto_keep(g, running_proto(L->frame->base), &table->shape->header)) {
         return NULL;
     }
-    table->shape = shape;
-    barrier_object(g, table, shape);
     ip->c = (uint16_t)offset;
-    return shape;
+    return table->shape;
 }
 
 static Site *site_for(lua_State *L, const Op *ip, int state, Shape *shape) {
@@ -180,10 +183,8 @@ void learn_call(lua_State *L, Op *ip, Value *base) {
     const Value *callee = REGISTER(a);
     const bool is_c = callee->tag == TAG_LIGHT_FUNCTION || callee->tag == TAG_C_CLOSURE;
     const bool learning = op_may_learn(ip);
-    const Handler builtin = learning && is_c ? builtin_handler(L->global, callee, ip) : NULL;
-    if (builtin != NULL) {
+    if (learning && is_c && builtin_install(L, ip, callee)) {
         ip->y.function = c_function_of(callee);
-        op_install_builtin(L, ip, builtin);
     } else if (learning && is_c) {
         op_install(L, ip, KIND_call_c);
     } else if (ip->c) {
@@ -191,7 +192,7 @@ void learn_call(lua_State *L, Op *ip, Value *base) {
     } else if (ip->b == OPEN_COUNT) {
         op_install(L, ip, KIND_call_open);
     } else {
-        op_install(L, ip, learning && is_table(callee) ? KIND_call_event : KIND_call);
+        op_install(L, ip, learning && own_metatable(callee) != NULL ? KIND_call_event : KIND_call);
     }
 }
 

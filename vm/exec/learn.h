@@ -6,6 +6,7 @@
 #include "vm/exec/op.h"
 
 void learn_binary(lua_State *L, Op *ip, Value *base);
+void learn_comparison(lua_State *L, Op *ip, Value *base);
 void learn_read(lua_State *L, Op *ip, Value *base);
 void learn_store(lua_State *L, Op *ip, Value *base);
 void learn_call(lua_State *L, Op *ip, Value *base);

@@ -109,12 +109,25 @@ static Kind lower_call(const Lowering *lowering, Op *op, Instruction instruction
 static Kind lower_return(const Lowering *lowering, Op *op, Instruction instruction) {
     op->b = list_count(instruction.b);
     if (lowering->must_close) {
-        return KIND_return_closing;
+        return op->b == 1 ? KIND_return_one_closing : KIND_return_closing;
     }
     return op->b == 0            ? KIND_return_none
            : op->b == 1          ? KIND_return_one
            : op->b == OPEN_COUNT ? KIND_return_open
                                  : KIND_return_other;
+}
+
+// A boolean that is loaded only to be returned is returned at once.
+static Kind lower_boolean(const Lowering *lowering, Op *op, const Instruction *code) {
+    const bool jumps = code->opcode == OP_JLOADFALSE;
+    const int32_t distance = jumps ? 1 + code->c : 1;
+    const Instruction next = code[distance];
+    op->b = code->opcode == OP_LOADTRUE ? TAG_TRUE : TAG_FALSE;
+    if (distance <= 0 || next.opcode != OP_RETURN || next.a != code->a || next.b != 2 || lowering->must_close) {
+        return jumps ? KIND_load_and_jump : KIND_load;
+    }
+    op->y.target = op + distance;
+    return KIND_return_boolean;
 }
 
 // Operand c tells whether the op may do the work of a TFORLOOP after it.
@@ -168,7 +181,7 @@ static const uint8_t plain_kinds[OPCODE_COUNT] = {
     [OP_JNLT] = KIND_unless_less,
     [OP_JLE] = KIND_if_at_most,
     [OP_JNLE] = KIND_unless_at_most,
-    [OP_JLOADFALSE] = KIND_load_and_jump,
+
     [OP_VARARG] = KIND_vararg,
     [OP_CLOSE] = KIND_close,
     [OP_TOCLOSE] = KIND_general,
@@ -209,7 +222,8 @@ static Kind lower_instruction(Lowering *lowering, Op *op, const Instruction *cod
         return load(op, integer_value(instruction.c));
     case OP_LOADFALSE:
     case OP_LOADTRUE:
-        return load(op, (Value){.tag = opcode == OP_LOADTRUE ? TAG_TRUE : TAG_FALSE});
+    case OP_JLOADFALSE:
+        return lower_boolean(lowering, op, code);
     case OP_LOADNIL:
         op->b = offset_of(instruction.a + instruction.b);
         return instruction.b == 1 ? load(op, absent_value) : KIND_load_nils;

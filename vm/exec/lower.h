@@ -25,6 +25,8 @@ static inline Kind kind_for_binary(Opcode opcode, bool floats) {
     return (Kind)(KIND_add_rr_integer + (opcode - OP_ADD) * 2 + floats);
 }
 
+Handler plain_handler(Kind kind);
+
 // Returns the handler for the first of `count` ops and as many of the others as can be fused with it.
 Handler fused_handler(const Op *ip, size_t count);
 

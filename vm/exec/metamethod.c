@@ -136,7 +136,7 @@ Value *resolve_newindex(lua_State *L, const Value *object, const Value *key, con
     error_runtime(L, "'__newindex' chain too long; possible loop");
 }
 
-static const Value *either_handler(const Global *g, Event event, const Value *left, const Value *right) {
+static const Value *either_handler(Global *g, Event event, const Value *left, const Value *right) {
     const Value *handler = metamethod_of(g, left, event);
     return is_nil(handler) ? metamethod_of(g, right, event) : handler;
 }
@@ -162,7 +162,7 @@ Value *resolve_arithmetic(lua_State *L, Event event, const Value *left, const Va
 }
 
 Value *resolve_length(lua_State *L, const Value *object, Value *result) {
-    const Global *g = L->global;
+    Global *g = L->global;
     if (is_string(object)) {
         set_integer(result, (int64_t)object->as.string->length);
         return NULL;
@@ -179,7 +179,7 @@ Value *resolve_length(lua_State *L, const Value *object, Value *result) {
 }
 
 // Under the 5.1 rules both operands must have the same type and the same handler.
-static const Value *comparison_handler(const Global *g, Event event, const Value *left, const Value *right) {
+static const Value *comparison_handler(Global *g, Event event, const Value *left, const Value *right) {
     if (g->rules != PERIGEE_RULES_51) {
         return either_handler(g, event, left, right);
     }
@@ -342,6 +342,6 @@ Value *resolve_callable(lua_State *L, Value *callee) {
 }
 
 Value *resolve_close(lua_State *L, const Value *variable, const Value *error) {
-    const Value reason = {.as = error->as, .tag = error->tag};
+    const Value reason = snapshot(error);
     return push_call(L, metamethod_of(L->global, variable, EVENT_CLOSE), variable, &reason);
 }

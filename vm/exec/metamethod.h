@@ -14,8 +14,13 @@ static inline Table *metatable_of(const Global *g, const Value *value) {
     return is_userdata(value) ? value->as.userdata->metatable : g->type_metatables[value_type(value)];
 }
 
-static inline const Value *metamethod_of(const Global *g, const Value *value, Event event) {
-    return metatable_find(g, metatable_of(g, value), event);
+static inline const Value *metamethod_of(Global *g, const Value *value, Event event) {
+    Table *metatable = metatable_of(g, value);
+    const Value *handler = metatable_find(g, metatable, event);
+    if (!is_nil(handler) && UNLIKELY(metatable->shape->event_ends[event] == 0)) {
+        metatable_remember(g, metatable, event, handler);
+    }
+    return handler;
 }
 
 // Sets the metatable of a value, or of its type. It may be null. Raises if the value is a frozen table.
@@ -53,7 +58,10 @@ void number_to_string(lua_State *L, Value *number);
 
 // A chain that lacks the key is cached as `absent_value`. Any other nil is a field that has been removed since.
 static inline bool is_cached_result(const Value *slot) {
-    return LIKELY(!is_nil(slot)) || slot == &absent_value;
+    if (LIKELY(!is_nil(slot))) {
+        return true;
+    }
+    return slot == &absent_value;
 }
 
 static inline Inherited *inherited_entry(Global *g, const Table *metatable, const String *key) {

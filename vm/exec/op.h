@@ -51,9 +51,10 @@ static_assert(sizeof(Op) == 32, "two ops fill a cache line");
 // A site that has been specialized this many times settles for a handler that suits anything.
 enum { MOST_MISSES = 6 };
 
-#define HANDLER(name) bool handler_##name(lua_State *L, Op *ip, Value *base)
+// One handler inlined in another would give the fast path the prologue of the slow one.
+#define HANDLER(name) NO_INLINE bool handler_##name(lua_State *L, Op *ip, Value *base)
 
-#define X(name, ...) __attribute__((visibility("hidden"))) HANDLER(name);
+#define X(name, ...) INTERNAL HANDLER(name);
 ALL_KINDS(X)
 SECOND_TIER_HANDLERS(X)
 #undef X
@@ -104,7 +105,8 @@ typedef enum {
     STEP_MISSED,
     STEP_DONE,   // the next op follows
     STEP_JUMPED, // the cursor has moved
-    STEP_POLL    // the cursor has moved, and the fuel has run out
+    STEP_POLL,   // the cursor has moved, and the fuel has run out
+    STEP_PUSHED  // it has pushed a call that it cannot make itself: see `enter_or_leave_call`
 } Step;
 
 #define STEP(name) static ALWAYS_INLINE Step step_##name(__attribute__((unused)) lua_State *L, Cursor *at)
@@ -121,6 +123,9 @@ typedef enum {
         }                                                                                                              \
         if (outcome_ == STEP_POLL) {                                                                                   \
             TRANSFER(handler_poll, (at).ip, (at).base);                                                                \
+        }                                                                                                              \
+        if (outcome_ == STEP_PUSHED) {                                                                                 \
+            TRANSFER(handler_call_pushed, (at).ip, (at).base);                                                         \
         }                                                                                                              \
     } while (false)
 
@@ -178,7 +183,7 @@ static inline Instruction op_instruction(const Value *base, const Op *ip) {
 }
 
 // Ops that belong to no function, for code that returns where to go on. They are never written to.
-extern const Op exit_op, concat_op, unwind_op;
+extern INTERNAL const Op exit_op, concat_op, unwind_op;
 
 static inline Op *special_op(const Op *op) {
     return (Op *)op;

@@ -107,11 +107,21 @@ static void begin_cycle(lua_State *L) {
 static void begin_sweeping(lua_State *L) {
     Global *g = L->global;
     mark_finish(L);
+    g->collector.revived = finalizer_due_count(g) > 0;
     g->collector.cycle++;
     g->heap.white ^= MARK_WHITES;
     g->heap.keeps_black = g->collector.generational;
     g->collector.phase = PHASE_SWEEP;
     heap_begin_sweep(&g->heap, g->collector.minor);
+}
+
+static size_t next_allowance(const Collector *collector, size_t live) {
+    const size_t allowance = collector->generational
+                                 ? larger_size(percent_of(live, collector->minor_multiplier), SMALLEST_PACED_HEAP)
+                                 : percent_of(larger_size(live, SMALLEST_PACED_HEAP), collector->pause - 100);
+    // What was kept for finalizers counts as live. Paced by that, each cycle would wait for more garbage than the last.
+    const size_t ceiling = larger_size(larger_size(collector->allowance, live / 3), SMALLEST_PACED_HEAP);
+    return collector->revived ? smaller_size(allowance, ceiling) : allowance;
 }
 
 static void begin_trimming(Global *g) {
@@ -121,9 +131,7 @@ static void begin_trimming(Global *g) {
     if (!collector->minor) {
         collector->live_after_major = live;
     }
-    collector->allowance = collector->generational
-                               ? larger_size(percent_of(live, collector->minor_multiplier), SMALLEST_PACED_HEAP)
-                               : percent_of(larger_size(live, SMALLEST_PACED_HEAP), collector->pause - 100);
+    collector->allowance = next_allowance(collector, live);
     shape_allow_computed(g, COMPUTED_SHAPES_PER_CYCLE);
     if (!collector->emergency) {
         string_set_trim(g, collector->full);

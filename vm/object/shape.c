@@ -89,7 +89,7 @@ Shape *shape_add(Global *g, Shape *parent, String *key, KeyOrigin origin) {
     }
     shape->buckets[bucket] = position;
     if (key->event != EVENT_NONE) {
-        shape->event_positions[key->event] = position;
+        shape->event_ends[key->event] = (uint16_t)(position * sizeof(Value));
     }
     set_add(g, shape);
     return shape;

@@ -24,6 +24,7 @@ typedef enum {
     FINISH_REPEAT,    // run the instruction again: it has more to close
     FINISH_PROTECTED, // return from the `pcall` beneath
     FINISH_UNWIND,    // go on closing variables for the error that the frame beneath has caught
+    FINISH_LEAVE_C,   // go on closing the slots of the C function beneath, which has returned
     FINISH_EXIT       // as FINISH_RESULTS, then leave the interpreter
 } Finish;
 
@@ -60,6 +61,7 @@ typedef struct Frame {
     };
     // Lua: the operands left to concatenate.
     // Protected: the stack index of the function called.
+    // C, once it has returned: how many results it has.
     uint32_t pending;
     int status;       // protected: the error being unwound
     Protection outer; // protected: what to restore
@@ -82,6 +84,8 @@ struct lua_State {
     Value *to_close;        // the last to-be-closed variable, or `stack`; its `link` is the index of the one before
     Value *stack;
     Frame *frames;
+    Value *pushed_callee; // a call that one handler leaves for the next to make
+    FrameLink pushed_link;
     Protection protection;
     uint32_t promised;      // the end of the stack space that C code has asked for above a Lua frame
     uint32_t non_yieldable; // calls in progress that have no continuation
@@ -108,6 +112,7 @@ typedef struct Collector {
     bool emergency;  // nothing may move
     bool full;       // the whole cycle runs at once
     bool overflowed; // some gray object is not in `gray`
+    bool revived;    // this cycle kept dead objects for their finalizers
     uint32_t holds;  // reasons not to collect at all
     uint32_t finalizing;
     ObjectList gray;

@@ -11,6 +11,7 @@
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define NO_INLINE __attribute__((noinline))
+#define INTERNAL __attribute__((visibility("hidden"))) // on a declaration, spares an indirection
 #define COLD __attribute__((cold, noinline))
 
 // An internal invariant. Builds with checks test it, and the static analyzer may rely on it.

@@ -58,7 +58,7 @@ void table_release(Global *g, Table *table) {
 }
 
 static Value normal_key(const Value *key) {
-    Value normal = {.as = key->as, .tag = key->tag};
+    Value normal = snapshot(key);
     if (key->tag <= TAG_TRUE) {
         normal.as.bits = 0;
     } else if (is_float(key) && float_to_integer(key->as.number, &normal.as.integer)) {
@@ -276,7 +276,7 @@ void table_set(lua_State *L, Table *table, const Value *key, const Value *value,
     Global *g = L->global;
     INVARIANT(!table_is_frozen(table) && !is_nil(key));
     const Value normal = normal_key(key);
-    const Value stored = {.as = value->as, .tag = value->tag}; // it may be in storage that is about to move
+    const Value stored = snapshot(value); // it may be in storage that is about to move
     Value *place = find_normal(g, table, &normal);
     const bool is_new = place == NULL || is_nil(place);
     if (is_new && is_nil(&stored)) {
@@ -297,6 +297,22 @@ void table_set(lua_State *L, Table *table, const Value *key, const Value *value,
             table->absent_events = 0;
         }
         table_changed(g, table);
+    }
+}
+
+bool table_try_identify(Global *g, Table *table) {
+    Shape *shape = table->shape == g->shapes.dictionary ? shape_try_new_identity(g) : table->shape;
+    if (shape != NULL) {
+        table->shape = shape;
+        barrier_object(g, table, shape);
+    }
+    return shape != NULL;
+}
+
+void metatable_remember(Global *g, Table *metatable, Event event, const Value *handler) {
+    const ptrdiff_t end = (const char *)(handler + 1) - (const char *)metatable->slots;
+    if (end <= UINT16_MAX && table_try_identify(g, metatable)) {
+        metatable->shape->event_ends[event] = (uint16_t)end;
     }
 }
 

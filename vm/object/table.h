@@ -74,9 +74,9 @@ static inline Value *table_field_at(const Table *table, size_t index) {
 
 static inline Value table_key_at(const Table *table, size_t index) {
     if (table_is_dictionary(table)) {
-        return (Value){.as = table_entries(table)[index].key, .tag = table_entries(table)[index].value.key_tag};
+        return make_value(table_entries(table)[index].key, table_entries(table)[index].value.key_tag);
     }
-    return (Value){.as.string = table->shape->keys[index + 1], .tag = TAG_SHORT_STRING};
+    return name_value(table->shape->keys[index + 1]);
 }
 
 static inline size_t table_array_bytes(const Table *table) {
@@ -175,14 +175,26 @@ static inline bool table_lacks(const Table *table, Event event) {
     return table->metatable == NULL || event_is_absent(table->metatable, event);
 }
 
+// Returns the place of an event's handler if the metatable's shape knows it, and otherwise null.
+static inline const Value *metatable_peek(const Table *metatable, Event event) {
+    const size_t end = metatable->shape->event_ends[event];
+    return LIKELY(end != 0) ? (const Value *)((const char *)metatable->slots + end) - 1 : NULL;
+}
+
 // Looks an event up, raw, whatever its flag says.
 static inline const Value *metatable_look_up(const Global *g, const Table *metatable, Event event) {
-    const unsigned position = metatable->shape->event_positions[event];
-    if (LIKELY(position != 0)) {
-        return &metatable->slots[position - 1];
+    if (metatable->shape->event_ends[event] != 0 || !table_is_dictionary(metatable)) {
+        return or_absent(metatable_peek(metatable, event));
     }
-    return table_is_dictionary(metatable) ? table_get_name(metatable, g->event_keys[event]) : &absent_value;
+    return table_get_name(metatable, g->event_keys[event]);
 }
+
+// Gives a dictionary a shape of its own, which stands for where its entries are until they move. Returns false if
+// memory is short; never collects or raises.
+bool table_try_identify(Global *g, Table *table);
+
+// Lets `metatable_peek` find a handler that a dictionary has.
+void metatable_remember(Global *g, Table *metatable, Event event, const Value *handler);
 
 // Returns the handler of an event, or a nil. A miss sets the event's flag, which ends the next search at once.
 static inline const Value *metatable_find(const Global *g, Table *metatable, Event event) {

@@ -155,12 +155,27 @@ static inline void set_object(Value *target, void *object) {
     set_value(target, (Payload){.object = object}, ((const Object *)object)->type);
 }
 
+// These make temporary values. An initializer would also clear the padding, which compilers do through memory.
+static inline Value make_value(Payload payload, uint8_t tag) {
+    Value value;
+    set_value(&value, payload, tag);
+    return value;
+}
+
+static inline Value snapshot(const Value *value) {
+    return make_value(value->as, value->tag);
+}
+
 static inline Value integer_value(int64_t integer) {
-    return (Value){.as.integer = integer, .tag = TAG_INTEGER};
+    return make_value((Payload){.integer = integer}, TAG_INTEGER);
+}
+
+static inline Value name_value(String *short_string) {
+    return make_value((Payload){.string = short_string}, TAG_SHORT_STRING);
 }
 
 static inline Value object_value(void *object) {
-    return (Value){.as.object = object, .tag = ((const Object *)object)->type};
+    return make_value((Payload){.object = object}, ((const Object *)object)->type);
 }
 
 // The value of a number as a float.
@@ -169,9 +184,9 @@ static inline double as_float(const Value *number) {
 }
 
 // What a failed lookup points to.
-extern const Value absent_value;
+extern INTERNAL const Value absent_value;
 
-extern const int8_t value_types[TAG_COUNT];
+extern INTERNAL const int8_t value_types[TAG_COUNT];
 
 // The type as `lua_type` numbers it.
 static inline int value_type(const Value *value) {

@@ -12,8 +12,7 @@ HANDLER(binary_learn) {
 // Any two numbers.
 static ALWAYS_INLINE Step binary_numbers(Cursor *at, Event event, BinaryForm form) {
     const Value *variable = OPERAND(b);
-    const Value other =
-        form == BINARY_REGISTERS ? (Value){.as = OPERAND(c)->as, .tag = OPERAND(c)->tag} : binary_constant(at);
+    const Value other = form == BINARY_REGISTERS ? snapshot(OPERAND(c)) : binary_constant(at);
     if (UNLIKELY(!is_number(variable) || !is_number(&other))) {
         return STEP_MISSED;
     }

@@ -1,6 +1,7 @@
 // Handlers for moves, unary operators and branches, and the ways into the general path.
 #include "vm/exec/general.h"
 #include "vm/exec/hook.h"
+#include "vm/exec/learn.h"
 #include "vm/exec/limits.h"
 #include "vm/exec/steps/branch.h"
 #include "vm/exec/steps/call.h"
@@ -30,11 +31,7 @@ HANDLER(trace) {
 
 static ALWAYS_INLINE Step unary_event(lua_State *L, Cursor *at, Event event) {
     const Value *operand = OPERAND(b);
-    if (!is_table(operand) || operand->as.table->metatable == NULL) {
-        return STEP_MISSED;
-    }
-    const Value *handler = metatable_look_up(L->global, operand->as.table->metatable, event);
-    return enter_handler(L, at, handler, FINISH_STORE, operand, operand, NULL);
+    return enter_handler(L, at, own_metatable(operand), event, link_for(FINISH_STORE, 0), operand, operand, NULL);
 }
 
 // The event is in c.
@@ -51,7 +48,7 @@ STEP(length_event) {
     return L->global->rules == PERIGEE_RULES_51 ? STEP_MISSED : unary_event(L, at, EVENT_LEN);
 }
 
-static NO_INLINE HANDLER(length_search) {
+static HANDLER(length_search) {
     set_integer(REGISTER(a), (int64_t)table_search_length(L->global, REGISTER(b)->as.table));
     NEXT();
 }
@@ -67,22 +64,6 @@ HANDLER(length_other) {
     }
     TRY(length_event);
     CONTINUE_IN(general);
-}
-
-// Two tables with one metatable have the same handler, so this is right under either set of rules. The op's x says
-// which result jumps.
-STEP(compare_event) {
-    const Value *left = OPERAND(a);
-    const Value *right = OPERAND(b);
-    if (!is_table(left) || !is_table(right)) {
-        return STEP_MISSED;
-    }
-    const Table *metatable = left->as.table->metatable;
-    if (metatable == NULL || metatable != right->as.table->metatable) {
-        return STEP_MISSED;
-    }
-    const Value *handler = metatable_look_up(L->global, metatable, (Event)at->ip->c);
-    return enter_handler(L, at, handler, (Finish)at->ip->x.link.finish, left, right, NULL);
 }
 
 STEP(compare_plain) {
@@ -101,8 +82,16 @@ STEP(compare_plain) {
     return jump_when(at, IN_ORDER(order, as_float(left), as_float(right)) == sense);
 }
 
+HANDLER(compare_learn) {
+    learn_comparison(L, ip, base);
+    CONTINUE_IN(general);
+}
+
 HANDLER(compare_other) {
-    TRY(compare_event);
     TRY(compare_plain);
+    if (ip->misses < MOST_MISSES && own_metatable(REGISTER(a)) != NULL) {
+        CONTINUE_IN(compare_learn);
+    }
+    TRY(compare_event);
     CONTINUE_IN(general);
 }

@@ -1,11 +1,12 @@
 // Handlers for calls and returns.
 #include "vm/exec/call.h"
+#include "vm/exec/builtin.h"
 #include "vm/exec/learn.h"
 #include "vm/exec/steps/call.h"
 
 CALL_KINDS(STEP_HANDLER)
 
-static NO_INLINE HANDLER(call_general) {
+static HANDLER(call_general) {
     Value *callee = REGISTER(a);
     L->frame->ip = ip;
     L->top = callee + 1 + argument_count(L, ip, callee);
@@ -15,7 +16,7 @@ static NO_INLINE HANDLER(call_general) {
 // A builtin that is new to the site gets its turn at once, so that even a first `resume` stays in the interpreter.
 HANDLER(call_learn) {
     learn_call(L, ip, base);
-    if (ip->kind == KIND_builtin) {
+    if (is_builtin_kind(ip->kind)) {
         DISPATCH();
     }
     CONTINUE_IN(call_general);
@@ -26,7 +27,7 @@ static inline bool is_c_function(const Value *callee) {
 }
 
 static inline bool expects_lua_function(const Op *ip) {
-    return ip->kind != KIND_builtin && ip->kind != KIND_call_c && ip->kind != KIND_call_event;
+    return !is_builtin_kind(ip->kind) && ip->kind != KIND_call_c && ip->kind != KIND_call_event;
 }
 
 // A Lua function that has too few arguments, or takes varargs.
@@ -70,6 +71,27 @@ HANDLER(call_other) {
     CONTINUE_IN(call_general);
 }
 
+// Calls a C function whose arguments end at the top, and returns the op to go on at.
+static ALWAYS_INLINE Op *run_c_function(lua_State *L, Op *ip, Value *callee, FrameLink link) {
+    const lua_CFunction function = c_function_of(callee);
+    call_push_c_frame(L, callee, link);
+    const int count = function(L);
+    Frame *frame = L->frame;
+    if (UNLIKELY(L->to_close >= frame->base || L->hook_mask != 0 || L->global->fuel <= 0 ||
+                 (unsigned)count > LONGEST_FREE_LIST || frame->link.finish > FINISH_DISCARD)) {
+        return call_leave_c(L, count);
+    }
+    API_CHECK(count <= L->top - frame->base, "a C function returned more results than it has");
+    L->global->fuel--;
+    L->frame = frame - 1;
+    if (LIKELY(frame->link.finish == FINISH_STORE)) {
+        copy_value(register_at(frame[-1].base, ip->a), count > 0 ? L->top - count : &absent_value);
+    } else {
+        L->top = move_results(frame->base - 1, L->top - count, (size_t)count, frame->link.wanted);
+    }
+    return ip + 1;
+}
+
 HANDLER(call_c) {
     Value *callee = REGISTER(a);
     if (UNLIKELY(!is_c_function(callee))) {
@@ -78,26 +100,18 @@ HANDLER(call_c) {
     if (UNLIKELY(L->hook_mask != 0)) {
         CONTINUE_IN(call_general);
     }
-    const lua_CFunction function = c_function_of(callee);
     L->frame->ip = ip;
     L->top = callee + 1 + argument_count(L, ip, callee);
-    call_push_c_frame(L, callee, ip->x.link);
-    const int count = function(L);
-    Frame *frame = L->frame;
-    if (UNLIKELY(L->to_close >= frame->base || L->hook_mask != 0 || L->global->fuel <= 0 ||
-                 (unsigned)count > LONGEST_FREE_LIST)) {
-        RESUME_AT(call_leave_c(L, count));
+    RESUME_AT(run_c_function(L, ip, callee, ip->x.link));
+}
+
+HANDLER(call_pushed) {
+    Value *callee = L->pushed_callee;
+    L->frame->ip = ip;
+    if (LIKELY(is_c_function(callee) && L->hook_mask == 0)) {
+        RESUME_AT(run_c_function(L, ip, callee, L->pushed_link));
     }
-    API_CHECK(count <= L->top - frame->base, "a C function returned more results than it has");
-    L->global->fuel--;
-    L->frame = frame - 1;
-    base = frame[-1].base;
-    if (LIKELY(frame->link.finish == FINISH_STORE)) {
-        copy_value(frame->base - 1, count > 0 ? L->top - count : &absent_value);
-    } else {
-        L->top = move_results(frame->base - 1, L->top - count, (size_t)count, frame->link.wanted);
-    }
-    NEXT();
+    RESUME_AT(call_begin(L, callee, L->pushed_link));
 }
 
 // A tail call from a function that has varargs or may have something to close, or with an open list of arguments.
@@ -112,7 +126,7 @@ HANDLER(tail_call_other) {
     CONTINUE_IN(call_general);
 }
 
-static NO_INLINE HANDLER(return_general) {
+static HANDLER(return_general) {
     L->frame->ip = ip;
     L->top = ip->b == OPEN_COUNT ? L->top : REGISTER(a) + ip->b;
     RESUME_AT(call_leave(L, REGISTER(a)));
@@ -159,7 +173,14 @@ HANDLER(return_one_other) {
     CONTINUE_IN(return_other);
 }
 
-static NO_INLINE HANDLER(return_closing_upvalues) {
+// The return is in y.
+HANDLER(return_boolean_other) {
+    REGISTER(a)->tag = (uint8_t)ip->b;
+    ip = ip->y.target;
+    CONTINUE_IN(return_one_other);
+}
+
+static HANDLER(return_closing_upvalues) {
     upvalues_close(L, base);
     CONTINUE_IN(return_closing);
 }

@@ -32,7 +32,7 @@ static ALWAYS_INLINE Frame *push_builtin_frame(lua_State *L, Op *ip, Value *call
 static ALWAYS_INLINE Op *begin_protected(lua_State *L, Op *ip, Value *callee, size_t count, bool has_handler) {
     callee = push_builtin_frame(L, ip, callee, count)->base;
     if (has_handler) {
-        const Value function = {.as = callee->as, .tag = callee->tag};
+        const Value function = snapshot(callee);
         copy_value(callee, callee + 1);
         copy_value(++callee, &function);
     }

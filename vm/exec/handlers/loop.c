@@ -38,7 +38,7 @@ static NO_INLINE Step traverse_slowly(Global *g, Value *loop) {
     return STEP_DONE;
 }
 
-static NO_INLINE HANDLER(iterate_builtin) {
+static HANDLER(iterate_builtin) {
     Value *loop = REGISTER(a);
     const bool is_next = loop[LOOP_ITERATOR].as.function == L->global->builtins[BUILTIN_NEXT];
     const Kind kind = is_next ? KIND_iterate_pairs : KIND_iterate_ipairs;
@@ -53,16 +53,6 @@ static NO_INLINE HANDLER(iterate_builtin) {
     CONTINUE_IN(general);
 }
 
-static NO_INLINE HANDLER(iterate_c) {
-    L->frame->ip = ip;
-    Value *callee = REGISTER(a) + LOOP_KEY;
-    L->top = callee + LOOP_CLOSING;
-    if (callee->tag == TAG_C_CLOSURE && callee->as.c_closure->function == L->global->builtins[BUILTIN_WRAPPED]) {
-        CONTINUE_IN(iterate_wrapped);
-    }
-    RESUME_AT(call_begin(L, callee, ip->x.link));
-}
-
 HANDLER(iterate_other) {
     Value *loop = REGISTER(a);
     if (ip->c && (iterates_with(L, loop, BUILTIN_NEXT) || iterates_with(L, loop, BUILTIN_IPAIRS_STEP))) {
@@ -70,12 +60,13 @@ HANDLER(iterate_other) {
     }
     forget_traversal(&loop[LOOP_CLOSING]);
     Value *callee = &loop[LOOP_KEY];
-    copy_value(&callee[0], &loop[LOOP_ITERATOR]);
     copy_value(&callee[1], &loop[LOOP_SUBJECT]);
     copy_value(&callee[2], &loop[LOOP_CONTROL]);
-    if (callee->tag == TAG_LUA_CLOSURE && can_enter(L, callee->as.closure->proto, callee, 2)) {
-        Cursor at = {ip, base};
-        FOLLOW(enter(L, &at, callee->as.closure->proto, callee, ip->x.link), at);
+    if (loop->tag == TAG_C_CLOSURE && loop->as.c_closure->function == L->global->builtins[BUILTIN_WRAPPED]) {
+        copy_value(callee, loop);
+        CONTINUE_IN(iterate_wrapped);
     }
-    CONTINUE_IN(iterate_c);
+    Cursor at = {ip, base};
+    FOLLOW(enter_or_leave_call(L, &at, snapshot(&loop[LOOP_ITERATOR]), callee, 2, ip->x.link), at);
+    __builtin_unreachable();
 }

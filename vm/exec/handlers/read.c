@@ -2,6 +2,7 @@
 #include "vm/exec/steps/read.h"
 #include "vm/exec/call.h"
 #include "vm/exec/learn.h"
+#include "vm/exec/lower.h"
 #include "vm/exec/steps/call.h"
 
 GET_KINDS(STEP_HANDLER)
@@ -12,9 +13,9 @@ HANDLER(read_learn) {
 }
 
 // Calls an `__index` function of the receiver's own metatable.
-static ALWAYS_INLINE Step index_event(lua_State *L, Cursor *at, const Value *handler, const Value *receiver,
+static ALWAYS_INLINE Step index_event(lua_State *L, Cursor *at, const Table *metatable, const Value *receiver,
                                       Value key) {
-    return enter_handler(L, at, handler, FINISH_STORE, receiver, &key, NULL);
+    return enter_handler(L, at, metatable, EVENT_INDEX, link_for(FINISH_STORE, 0), receiver, &key, NULL);
 }
 
 // Every case of a constant key but the errors and the chains that end in a function.
@@ -32,15 +33,15 @@ static ALWAYS_INLINE Step read_name(lua_State *L, Cursor *at, ReadMode mode) {
     if (UNLIKELY(metatable == NULL)) {
         return STEP_MISSED;
     }
-    const Value *handler = metatable_look_up(g, metatable, EVENT_INDEX);
-    if (is_table(handler)) {
+    const Value *handler = metatable_peek(metatable, EVENT_INDEX);
+    if (handler == NULL || is_table(handler)) {
         const Value *found = inherited_cached(g, metatable, key);
         return found != NULL ? deliver_read(at, mode, receiver, found) : STEP_MISSED;
     }
     if (mode == READ_METHOD) {
         copy_value(OPERAND(a) + 1, receiver);
     }
-    return index_event(L, at, handler, receiver, (Value){.as.string = key, .tag = TAG_SHORT_STRING});
+    return index_event(L, at, metatable, receiver, name_value(key));
 }
 
 // The receiver does not have the key itself, and no cache knows its chain.
@@ -56,7 +57,7 @@ static ALWAYS_INLINE Step read_by_walking(lua_State *L, Cursor *at, ReadMode mod
 
 // A field that is nil for the moment is no reason to learn again.
 #define READ_SECOND_TIER(name, mode)                                                                                   \
-    static NO_INLINE HANDLER(name##_walk) {                                                                            \
+    static HANDLER(name##_walk) {                                                                                      \
         Cursor at = {ip, base};                                                                                        \
         FOLLOW(read_by_walking(L, &at, mode), at);                                                                     \
         CONTINUE_IN(general);                                                                                          \
@@ -110,27 +111,43 @@ static ALWAYS_INLINE Step read_computed(lua_State *L, Cursor *at, Value key) {
     return STEP_MISSED;
 }
 
-static NO_INLINE HANDLER(get_table_event) {
-    const Value *receiver = REGISTER(b);
-    const Value *key = REGISTER(c);
-    const bool is_missing =
-        is_table(receiver) && (key->tag >= TAG_TABLE || key->tag == TAG_SHORT_STRING || is_integer(key));
-    if (is_missing) {
-        Cursor at = {ip, base};
-        const Value *handler = metatable_look_up(L->global, receiver->as.table->metatable, EVENT_INDEX);
-        FOLLOW(index_event(L, &at, handler, receiver, (Value){.as = key->as, .tag = key->tag}), at);
+// `read_computed` has declined, so a table lacks any key that it takes.
+static ALWAYS_INLINE Step read_by_event(lua_State *L, Cursor *at, Value key) {
+    const Value *receiver = OPERAND(b);
+    if (is_table(receiver) && key.tag < TAG_TABLE && key.tag != TAG_SHORT_STRING && !is_integer(&key)) {
+        return STEP_MISSED;
     }
+    return index_event(L, at, own_metatable(receiver), receiver, key);
+}
+
+static HANDLER(get_table_event) {
+    Cursor at = {ip, base};
+    FOLLOW(read_by_event(L, &at, snapshot(REGISTER(c))), at);
+    CONTINUE_IN(general);
+}
+
+static HANDLER(get_table_learn) {
+    op_install(L, ip, op_may_learn(ip) && REGISTER(c)->tag == TAG_SHORT_STRING ? KIND_get_table_name : KIND_get_table);
     CONTINUE_IN(general);
 }
 
 HANDLER(get_table_other) {
+    if (UNLIKELY(ip->misses < MOST_MISSES)) {
+        CONTINUE_IN(get_table_learn);
+    }
     Cursor at = {ip, base};
-    FOLLOW(read_computed(L, &at, (Value){.as = REGISTER(c)->as, .tag = REGISTER(c)->tag}), at);
+    FOLLOW(read_computed(L, &at, snapshot(REGISTER(c))), at);
     CONTINUE_IN(get_table_event);
+}
+
+static HANDLER(get_index_event) {
+    Cursor at = {ip, base};
+    FOLLOW(read_by_event(L, &at, integer_value(ip->x.constant.integer)), at);
+    CONTINUE_IN(general);
 }
 
 HANDLER(get_index_other) {
     Cursor at = {ip, base};
     FOLLOW(read_computed(L, &at, integer_value(ip->x.constant.integer)), at);
-    CONTINUE_IN(general);
+    CONTINUE_IN(get_index_event);
 }

@@ -10,25 +10,32 @@ HANDLER(store_learn) {
     CONTINUE_IN(general);
 }
 
-// Stores a name that is not an event's, when that allocates nothing; or calls a `__newindex` that is a Lua function.
+static ALWAYS_INLINE Step newindex_event(lua_State *L, Cursor *at, StoreMode mode, Value key) {
+    const Value *receiver = store_receiver(at, mode);
+    const Value value = stored_value(at, mode);
+    return enter_handler(L, at, own_metatable(receiver), EVENT_NEWINDEX, link_for(FINISH_DISCARD, 0), receiver, &key,
+                         &value);
+}
+
+// Stores a name that is not an event's, when that allocates nothing; or calls a `__newindex` that is a function.
 static ALWAYS_INLINE Step store_name(lua_State *L, Cursor *at, StoreMode mode, String *key) {
     const Value *receiver = store_receiver(at, mode);
-    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(table_is_frozen(receiver->as.table))) {
-        return STEP_MISSED;
+    if (LIKELY(is_table(receiver))) {
+        Table *table = receiver->as.table;
+        if (UNLIKELY(table_is_frozen(table))) {
+            return STEP_MISSED;
+        }
+        Value *place = table_find_name(table, key);
+        if (place != NULL && (!is_nil(place) || can_fill(table))) {
+            return put(table, place, stored_value(at, mode));
+        }
+        if (table_lacks(table, EVENT_NEWINDEX)) {
+            const Shape *shape =
+                place == NULL && can_fill(table) ? shape_find_transition(L->global, table->shape, key) : NULL;
+            return shape != NULL ? extend(table, shape, stored_value(at, mode)) : STEP_MISSED;
+        }
     }
-    Table *table = receiver->as.table;
-    const Value value = stored_value(at, mode);
-    Value *place = table_find_name(table, key);
-    if (place != NULL && (!is_nil(place) || can_fill(table))) {
-        return put(table, place, value);
-    }
-    if (!table_lacks(table, EVENT_NEWINDEX)) {
-        const Value name = {.as.string = key, .tag = TAG_SHORT_STRING};
-        const Value *handler = metatable_look_up(L->global, table->metatable, EVENT_NEWINDEX);
-        return enter_handler(L, at, handler, FINISH_DISCARD, receiver, &name, &value);
-    }
-    const Shape *shape = place == NULL && can_fill(table) ? shape_find_transition(L->global, table->shape, key) : NULL;
-    return shape != NULL ? extend(table, shape, value) : STEP_MISSED;
+    return newindex_event(L, at, mode, name_value(key));
 }
 
 // A site that has its shape has missed for a passing reason, such as a barrier, and need not learn again.
@@ -58,43 +65,57 @@ STORE_SECOND_TIER(store, STORE_REGISTER)
 STORE_SECOND_TIER(store_constant, STORE_CONSTANT)
 STORE_SECOND_TIER(store_global, STORE_GLOBAL)
 
-static ALWAYS_INLINE Step store_computed(lua_State *L, Cursor *at, StoreMode mode) {
-    const Value *key = OPERAND(c);
-    if (key->tag == TAG_SHORT_STRING) {
-        return key->as.string->event == EVENT_NONE ? store_name(L, at, mode, key->as.string) : STEP_MISSED;
+static ALWAYS_INLINE Step store_computed(lua_State *L, Cursor *at, StoreMode mode, Value key) {
+    if (key.tag == TAG_SHORT_STRING) {
+        return key.as.string->event == EVENT_NONE ? store_name(L, at, mode, key.as.string) : STEP_MISSED;
     }
     const Value *receiver = OPERAND(a);
-    if (!is_table(receiver) || table_is_frozen(receiver->as.table) || (!is_integer(key) && key->tag < TAG_TABLE)) {
+    if (!is_integer(&key) && key.tag < TAG_TABLE) {
         return STEP_MISSED;
     }
-    Value *place = table_find_hashed(L->global, receiver->as.table, key->as, key->tag);
-    return place != NULL && !is_nil(place) ? put(receiver->as.table, place, stored_value(at, mode)) : STEP_MISSED;
+    if (LIKELY(is_table(receiver))) {
+        const Table *table = receiver->as.table;
+        Value *place = is_integer(&key) ? table_find_integer(L->global, table, key.as.integer)
+                                        : table_find_hashed(L->global, table, key.as, key.tag);
+        if (place != NULL && !is_nil(place)) {
+            return table_is_frozen(table) ? STEP_MISSED : put(table, place, stored_value(at, mode));
+        }
+        if (table_lacks(table, EVENT_NEWINDEX)) {
+            return STEP_MISSED;
+        }
+    }
+    return newindex_event(L, at, mode, key);
 }
 
 // A raw store that may allocate, without decoding the instruction again.
-static NO_INLINE bool store_raw(lua_State *L, Op *ip, Value *base, StoreMode mode) {
+static NO_INLINE bool store_raw(lua_State *L, Op *ip, Value *base, StoreMode mode, bool is_index) {
     const Value *receiver = REGISTER(a);
     if (!is_table(receiver) || !table_lacks(receiver->as.table, EVENT_NEWINDEX)) {
         return false;
     }
+    const Value key = is_index ? integer_value(ip->x.constant.integer) : snapshot(REGISTER(c));
     const Value value = stored_value(&(Cursor){ip, base}, mode);
     save_state(L, ip, base);
-    raw_set(L, receiver->as.table, REGISTER(c), &value, KEY_COMPUTED);
+    raw_set(L, receiver->as.table, &key, &value, KEY_COMPUTED);
     return true;
 }
 
-#define COMPUTED_SECOND_TIER(name, mode)                                                                               \
-    static NO_INLINE HANDLER(name##_raw) {                                                                             \
-        if (store_raw(L, ip, base, mode)) {                                                                            \
+#define COMPUTED_SECOND_TIER(name, mode, is_index)                                                                     \
+    static HANDLER(name##_raw) {                                                                                       \
+        if (store_raw(L, ip, base, mode, is_index)) {                                                                  \
             NEXT();                                                                                                    \
         }                                                                                                              \
         CONTINUE_IN(general);                                                                                          \
     }                                                                                                                  \
     HANDLER(name##_other) {                                                                                            \
         Cursor at = {ip, base};                                                                                        \
-        FOLLOW(store_computed(L, &at, mode), at);                                                                      \
+        FOLLOW(                                                                                                        \
+            store_computed(L, &at, mode, (is_index) ? integer_value(ip->x.constant.integer) : snapshot(REGISTER(c))),  \
+            at);                                                                                                       \
         CONTINUE_IN(name##_raw);                                                                                       \
     }
 
-COMPUTED_SECOND_TIER(set_table, STORE_REGISTER)
-COMPUTED_SECOND_TIER(set_table_constant, STORE_CONSTANT)
+COMPUTED_SECOND_TIER(set_table, STORE_REGISTER, false)
+COMPUTED_SECOND_TIER(set_table_constant, STORE_CONSTANT, false)
+COMPUTED_SECOND_TIER(set_index, STORE_REGISTER, true)
+COMPUTED_SECOND_TIER(set_index_constant, STORE_CONSTANT, true)

@@ -47,32 +47,27 @@ static ALWAYS_INLINE Step binary_floats(Cursor *at, Event event, BinaryForm form
 }
 
 static ALWAYS_INLINE Value binary_constant(const Cursor *at) {
-    return (Value){.as = at->ip->x.constant, .tag = (uint8_t)at->ip->c};
+    return make_value(at->ip->x.constant, (uint8_t)at->ip->c);
 }
 
-// Takes a handler only from a table, and from the second operand only when numbers have no metatable.
-static ALWAYS_INLINE Step binary_event(lua_State *L, Cursor *at, Event event, const Value *left, const Value *right) {
-    const Value *owner = left;
-    if (!is_table(left)) {
-        owner = right;
-        if (!is_number(left) || !is_table(right) || L->global->type_metatables[LUA_TNUMBER] != NULL) {
-            return STEP_MISSED;
-        }
-    }
-    const Table *metatable = owner->as.table->metatable;
-    if (UNLIKELY(metatable == NULL)) {
+// Takes a handler only from a table or userdata, and from the second operand only when numbers have no metatable.
+static ALWAYS_INLINE Step binary_event(lua_State *L, Cursor *at, Event event, const Value *left, const Value *right,
+                                       bool left_is_constant) {
+    const bool from_right = left_is_constant || (UNLIKELY(!is_table(left)) && is_number(left));
+    if (from_right && UNLIKELY(L->global->type_metatables[LUA_TNUMBER] != NULL)) {
         return STEP_MISSED;
     }
-    return enter_handler(L, at, metatable_look_up(L->global, metatable, event), FINISH_STORE, left, right, NULL);
+    const Table *metatable = from_right ? own_metatable(right) : own_metatable(left);
+    return enter_handler(L, at, metatable, event, link_for(FINISH_STORE, 0), left, right, NULL);
 }
 
 static ALWAYS_INLINE Step binary_event_in_form(lua_State *L, Cursor *at, Event event, BinaryForm form) {
     if (form == BINARY_REGISTERS) {
-        return binary_event(L, at, event, OPERAND(b), OPERAND(c));
+        return binary_event(L, at, event, OPERAND(b), OPERAND(c), false);
     }
     const Value constant = binary_constant(at);
-    return form == BINARY_CONSTANT_LEFT ? binary_event(L, at, event, &constant, OPERAND(b))
-                                        : binary_event(L, at, event, OPERAND(b), &constant);
+    return form == BINARY_CONSTANT_LEFT ? binary_event(L, at, event, &constant, OPERAND(b), true)
+                                        : binary_event(L, at, event, OPERAND(b), &constant, false);
 }
 
 STEP(binary_rr_event) {

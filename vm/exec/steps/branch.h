@@ -3,8 +3,7 @@
 #ifndef PERIGEE_EXEC_STEPS_BRANCH_H
 #define PERIGEE_EXEC_STEPS_BRANCH_H
 
-#include "vm/exec/op.h"
-#include "vm/object/table.h"
+#include "vm/exec/steps/call.h"
 
 STEP(jump) {
     return jump_when(at, true);
@@ -59,6 +58,22 @@ static ALWAYS_INLINE Step test_equal(Cursor *at, bool sense) {
         }
     }
     return STEP_MISSED;
+}
+
+// Two objects of one type with one metatable have the same handler, so this is right under either set of rules. The
+// op's x says which result jumps.
+STEP(compare_event) {
+    const Value *left = OPERAND(a);
+    const Value *right = OPERAND(b);
+    const Table *metatable = own_metatable(left);
+    if (UNLIKELY(left->tag != right->tag) || UNLIKELY(metatable == NULL) ||
+        UNLIKELY(metatable != own_metatable(right))) {
+        return STEP_MISSED;
+    }
+    if (UNLIKELY(left->as.object == right->as.object) && at->ip->c == EVENT_EQ) {
+        return jump_when(at, at->ip->x.link.finish == FINISH_JUMP_IF);
+    }
+    return enter_handler(L, at, metatable, (Event)at->ip->c, at->ip->x.link, left, right, NULL);
 }
 
 typedef enum { ORDER_LESS, ORDER_AT_MOST, ORDER_GREATER, ORDER_AT_LEAST, ORDER_EQUAL } Order;

@@ -39,46 +39,62 @@ STEP(call_open) {
     return call_with(L, at, (size_t)(L->top - OPERAND(a) - 1));
 }
 
-// A table with a Lua function as its `__call`.
+// Calls `function` at `callee`, whose arguments are in place: at once if it is to a Lua function that is ready for it.
+static ALWAYS_INLINE Step enter_or_leave_call(lua_State *L, Cursor *at, Value function, Value *callee, size_t arguments,
+                                              FrameLink link) {
+    copy_value(callee, &function);
+    if (LIKELY(function.tag == TAG_LUA_CLOSURE) && can_enter(L, function.as.closure->proto, callee, arguments)) {
+        return enter(L, at, function.as.closure->proto, callee, link);
+    }
+    L->top = callee + 1 + arguments;
+    L->pushed_callee = callee;
+    L->pushed_link = link;
+    return STEP_PUSHED;
+}
+
+// The metatable of a table or a userdata; null for other values.
+static ALWAYS_INLINE const Table *own_metatable(const Value *value) {
+    return LIKELY(is_table(value)) ? value->as.table->metatable
+           : is_userdata(value)    ? value->as.userdata->metatable
+                                   : NULL;
+}
+
+// Tells whether the shape of a metatable, which may be null, leads to a function for the event.
+static ALWAYS_INLINE bool has_known_function(const Table *metatable, Event event) {
+    if (UNLIKELY(metatable == NULL) || UNLIKELY(metatable->shape->event_ends[event] == 0)) {
+        return false;
+    }
+    const Value *handler = metatable_peek(metatable, event);
+    return LIKELY(handler->tag == TAG_LUA_CLOSURE) || is_function(handler);
+}
+
 STEP(call_event) {
     Value *callee = OPERAND(a);
-    if (UNLIKELY(!is_table(callee) || callee->as.table->metatable == NULL)) {
-        return STEP_MISSED;
-    }
-    const Value *handler = metatable_look_up(L->global, callee->as.table->metatable, EVENT_CALL);
-    if (UNLIKELY(handler->tag != TAG_LUA_CLOSURE)) {
-        return STEP_MISSED;
-    }
-    LuaClosure *closure = handler->as.closure;
-    if (!can_enter(L, closure->proto, callee, at->ip->b + 1U)) {
+    const Table *metatable = own_metatable(callee);
+    if (!has_known_function(metatable, EVENT_CALL)) {
         return STEP_MISSED;
     }
     for (Value *slot = callee + at->ip->b; slot >= callee; slot--) {
         copy_value(slot + 1, slot);
     }
-    set_value(callee, (Payload){.closure = closure}, TAG_LUA_CLOSURE);
-    return enter(L, at, closure->proto, callee, at->ip->x.link);
+    return enter_or_leave_call(L, at, snapshot(metatable_peek(metatable, EVENT_CALL)), callee, at->ip->b + 1U,
+                               at->ip->x.link);
 }
 
-// Calls a metamethod that is a Lua function, above the registers. `third` may be null.
-static ALWAYS_INLINE Step enter_handler(lua_State *L, Cursor *at, const Value *handler, Finish finish,
+// Calls a metamethod that is a function, above the registers. The metatable and `third` may be null.
+static ALWAYS_INLINE Step enter_handler(lua_State *L, Cursor *at, const Table *metatable, Event event, FrameLink link,
                                         const Value *first, const Value *second, const Value *third) {
-    if (UNLIKELY(handler->tag != TAG_LUA_CLOSURE)) {
+    if (!has_known_function(metatable, event)) {
         return STEP_MISSED;
     }
-    // What is above the registers is free, so filling it first changes nothing, and it frees machine registers.
+    const Value handler = snapshot(metatable_peek(metatable, event));
     Value *callee = registers_end(at->base);
-    LuaClosure *closure = handler->as.closure;
-    set_value(callee, (Payload){.closure = closure}, TAG_LUA_CLOSURE);
     copy_value(callee + 1, first);
     copy_value(callee + 2, second);
     if (third != NULL) {
         copy_value(callee + 3, third);
     }
-    if (!can_enter(L, closure->proto, callee, third != NULL ? 3 : 2)) {
-        return STEP_MISSED;
-    }
-    return enter(L, at, closure->proto, callee, (FrameLink){.finish = (uint8_t)finish});
+    return enter_or_leave_call(L, at, handler, callee, third != NULL ? 3 : 2, link);
 }
 
 // Only in a function that has no varargs and nothing to close.
@@ -135,6 +151,26 @@ STEP(return_none) {
 
 STEP(return_one) {
     return return_value(L, at, OPERAND(a));
+}
+
+// For a function that may have something to close, when it has not.
+STEP(return_one_closing) {
+    return L->to_close >= at->base || has_open_upvalues(L, at->base) ? STEP_MISSED : return_value(L, at, OPERAND(a));
+}
+
+// Stands for a load of the boolean whose tag is in b, and the return of it that follows. This is how comparisons
+// return, so it also finishes the instruction that called a comparison's metamethod.
+STEP(return_boolean) {
+    const Value result = make_value((Payload){0}, (uint8_t)at->ip->b);
+    const Finish finish = (Finish)L->frame->link.finish;
+    if (finish != FINISH_JUMP_IF && finish != FINISH_JUMP_IF_NOT) {
+        return return_value(L, at, &result);
+    }
+    pop_to_caller(L, at);
+    if (jump_when(at, (result.tag == TAG_TRUE) == (finish == FINISH_JUMP_IF)) == STEP_DONE) {
+        at->ip++;
+    }
+    return STEP_JUMPED;
 }
 
 STEP(return_open) {

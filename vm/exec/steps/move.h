@@ -13,7 +13,7 @@ static inline Upvalue *operand_upvalue(const Cursor *at) {
 
 // A constant operand has its payload in y and its tag in b.
 static inline Value operand_constant(const Cursor *at) {
-    return (Value){.as = at->ip->y.constant, .tag = (uint8_t)at->ip->b};
+    return make_value(at->ip->y.constant, (uint8_t)at->ip->b);
 }
 
 STEP(move) {

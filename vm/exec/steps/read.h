@@ -19,7 +19,7 @@ static ALWAYS_INLINE const Value *read_receiver(const Cursor *at, ReadMode mode)
 
 static ALWAYS_INLINE Step deliver_read(Cursor *at, ReadMode mode, const Value *receiver, const Value *found) {
     Value *target = OPERAND(a);
-    const Value result = {.as = found->as, .tag = found->tag};
+    const Value result = snapshot(found);
     if (mode == READ_METHOD) {
         copy_value(target + 1, receiver);
     }
@@ -123,6 +123,21 @@ static ALWAYS_INLINE Step read_item(Cursor *at, int64_t key) {
 
 STEP(get_table) {
     return LIKELY(is_integer(OPERAND(c))) ? read_item(at, OPERAND(c)->as.integer) : STEP_MISSED;
+}
+
+// For a GETTABLE whose keys have been names.
+STEP(get_table_name) {
+    const Value *receiver = OPERAND(b);
+    const Value *key = OPERAND(c);
+    if (UNLIKELY(key->tag != TAG_SHORT_STRING) || UNLIKELY(!is_table(receiver))) {
+        return STEP_MISSED;
+    }
+    const Value *found = table_get_name(receiver->as.table, key->as.string);
+    if (is_nil(found) && UNLIKELY(!table_lacks(receiver->as.table, EVENT_INDEX))) {
+        return STEP_MISSED;
+    }
+    copy_value(OPERAND(a), found);
+    return STEP_DONE;
 }
 
 // The key is in x.

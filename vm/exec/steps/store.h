@@ -23,7 +23,7 @@ static ALWAYS_INLINE Value stored_value(const Cursor *at, StoreMode mode) {
         return operand_constant(at);
     }
     const Value *value = mode == STORE_GLOBAL ? OPERAND(a) : OPERAND(b);
-    return (Value){.as = value->as, .tag = value->tag};
+    return snapshot(value);
 }
 
 static ALWAYS_INLINE Step put(const Table *table, Value *place, Value value) {

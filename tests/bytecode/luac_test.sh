@@ -34,6 +34,16 @@ for strip in '' -s; do
     prints 'JLTK JNGEK KDIV SETINDEX KSUB GETINDEX ' code operands.luac
 done
 
+# Lua rounds the number of a constructor's fields up, and that is undone.
+echo 'local t = { a = 1, b = { x = 1, y = f(), z = 3, w = 4, v = 5 }, c = 3, 10 } return t' >fields.lua
+sizes() {
+    "$PERIGEEC" -l "$1" | awk '$3 == "NEWTABLE" { printf "%s+%s ", $5, $6 }'
+}
+for strip in '' -s; do
+    luac5.4 $strip -o fields.luac fields.lua
+    prints '3+1 5+0 ' sizes fields.luac
+done
+
 # Far lines are stored in a table of their own.
 { printf 'local near = 1\n%.0s' {1..150} && printf '\n%.0s' {1..500} && echo 'error("far")'; } >lines.lua
 luac5.4 -o lines.luac lines.lua

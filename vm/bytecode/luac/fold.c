@@ -208,6 +208,29 @@ static bool fold_upvalue(const Slot *load, Slot *use) {
     return true;
 }
 
+// Lua rounds a constructor's number of fields up to a power of two, which would make small objects larger than they
+// are from source. The stores that follow, until the table is put to any other use, give the number back.
+static void count_fields(const Draft *draft, uint32_t creation) {
+    enum { CONSTRUCTOR_LIMIT = 4 * SEARCH_LIMIT };
+    Instruction *table = &draft->slots[creation].instruction;
+    uint16_t fields = 0;
+    for (uint32_t i = creation + 1; i < draft->slot_count && i - creation < CONSTRUCTOR_LIMIT; i++) {
+        const Slot *slot = &draft->slots[i];
+        const Instruction next = slot->instruction;
+        if (slot->dropped || next.opcode == OP_SETLIST) {
+            continue;
+        }
+        const Effect effect = effect_of(next);
+        const bool is_local = table->a < slot->live_locals;
+        if (!is_local && next.a == table->a && next.opcode >= OP_SETTABLE && next.opcode <= OP_SETFIELDK) {
+            fields++;
+        } else if (is_local || count_reads(next, effect, table->a) > 0 || overwrites(effect, table->a)) {
+            table->b = fields > table->b / 2 && fields < table->b ? fields : table->b;
+            return;
+        }
+    }
+}
+
 void luac_fold(Draft *draft) {
     Folder folder = {.draft = draft};
     for (uint32_t i = 0; i < draft->proto->child_count; i++) {
@@ -220,6 +243,10 @@ void luac_fold(Draft *draft) {
     for (uint32_t i = draft->slot_count; i-- > 0;) {
         Slot *load = &draft->slots[i];
         const uint8_t opcode = load->instruction.opcode;
+        if (!load->dropped && opcode == OP_NEWTABLE && load->instruction.b > 2) {
+            loading_spend(draft->loading, SEARCH_LIMIT);
+            count_fields(draft, i);
+        }
         if (load->dropped || (opcode != OP_LOADK && opcode != OP_LOADINT && opcode != OP_GETUPVAL)) {
             continue;
         }

@@ -54,7 +54,8 @@ void luac_translate(Draft *draft);
 // Returns the index of a constant with the value of `number`.
 uint32_t luac_add_number(Draft *draft, const Value *number);
 
-// Moves constants from loads into the operands that use them, where nothing else could tell.
+// Moves constants from loads into the operands that use them, where nothing else could tell, and makes the sizes
+// of constructors exact.
 void luac_fold(Draft *draft);
 
 #endif

@@ -17,7 +17,8 @@ seconds=$2
 cd "$(dirname "$0")/../.."
 
 max_size=6144
-export ASAN_OPTIONS=${ASAN_OPTIONS:-allocator_may_return_null=1:quarantine_size_mb=32:malloc_context_size=8}
+# Recording where each block was allocated would halve the speed. Run a finding by itself to see that.
+export ASAN_OPTIONS=${ASAN_OPTIONS:-allocator_may_return_null=1:quarantine_size_mb=8:malloc_context_size=0}
 export UBSAN_OPTIONS=${UBSAN_OPTIONS:-halt_on_error=1:print_stacktrace=1}
 
 # plant NAME FOLDER: makes the target's seeds from the repository's Lua tests.

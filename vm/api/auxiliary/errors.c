@@ -19,6 +19,8 @@ void luaL_where(lua_State *L, int level) {
 }
 
 int luaL_error(lua_State *L, const char *format, ...) {
+    // A function may fail after filling the room that it asked for. If no more is to be had, the spare slots serve.
+    (void)lua_checkstack(L, 2);
     luaL_where(L, 1);
     va_list arguments;
     va_start(arguments, format);

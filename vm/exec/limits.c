@@ -62,16 +62,19 @@ static COLD void record(lua_State *L, ProtectedWork work) {
     Global *g = L->global;
     const size_t cap = g->heap.cap;
     const int64_t fuel = g->fuel;
+    const uint32_t c_depth = g->c_depth;
     const bool hooks_allowed = L->hooks_allowed;
     const uint32_t top = stack_index(L, L->top);
     g->heap.cap = SIZE_MAX;
     g->fuel = INT64_MAX;
+    g->c_depth = 0; // the script may have used every level, and this needs only one
     L->hooks_allowed = false;
     g->collector.finalizing++;
     interpreter_protect(L, work, NULL, top, 0);
     g->collector.finalizing--;
     L->hooks_allowed = hooks_allowed;
     L->top = L->stack + top;
+    g->c_depth = c_depth;
     g->fuel = fuel;
     g->heap.cap = cap;
 }

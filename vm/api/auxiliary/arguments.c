@@ -1,15 +1,16 @@
-// Checks the arguments of C functions. These run on nearly every call, so success costs as few API calls as it can.
+// Checks the arguments of C functions. These run on nearly every call, so they look at the usual case directly.
 #include <string.h>
 
 #include "lauxlib.h"
 #include "lua.h"
+#include "vm/api/api.h"
 
 static void raise_wrong_type(lua_State *L, int argument, int type) {
     luaL_typeerror(L, argument, lua_typename(L, type));
 }
 
 void luaL_checkany(lua_State *L, int argument) {
-    if (luai_unlikely(lua_isnone(L, argument)))
+    if (luai_unlikely(SLOT(argument) == &absent_value))
         luaL_argerror(L, argument, "value expected");
 }
 
@@ -24,19 +25,25 @@ static void raise_not_integer(lua_State *L, int argument) {
     raise_wrong_type(L, argument, LUA_TNUMBER);
 }
 
-lua_Integer luaL_checkinteger(lua_State *L, int argument) {
-    int converted;
+static NO_INLINE lua_Integer convert_integer(lua_State *L, int argument) {
+ int converted;
     const lua_Integer value = lua_tointegerx(L, argument, &converted);
     if (luai_unlikely(!converted))
         raise_not_integer(L, argument);
     return value;
 }
 
-lua_Integer luaL_optinteger(lua_State *L, int argument, lua_Integer fallback) {
-    return lua_isnoneornil(L, argument) ? fallback : luaL_checkinteger(L, argument);
+lua_Integer luaL_checkinteger(lua_State *L, int argument) {
+    const Value *value = SLOT(argument);
+    return LIKELY(is_integer(value)) ? value->as.integer : convert_integer(L, argument);
 }
 
-lua_Number luaL_checknumber(lua_State *L, int argument) {
+lua_Integer luaL_optinteger(lua_State *L, int argument, lua_Integer fallback) {
+    const Value *value = SLOT(argument);
+    return is_integer(value) ? value->as.integer : is_nil(value) ? fallback : convert_integer(L, argument);
+}
+
+static NO_INLINE lua_Number convert_number(lua_State *L, int argument) {
     int converted;
     const lua_Number value = lua_tonumberx(L, argument, &converted);
     if (luai_unlikely(!converted))
@@ -44,16 +51,30 @@ lua_Number luaL_checknumber(lua_State *L, int argument) {
     return value;
 }
 
-lua_Number luaL_optnumber(lua_State *L, int argument, lua_Number fallback) {
-    return lua_isnoneornil(L, argument) ? fallback : luaL_checknumber(L, argument);
+lua_Number luaL_checknumber(lua_State *L, int argument) {
+    const Value *value = SLOT(argument);
+    return LIKELY(is_number(value)) ? as_float(value) : convert_number(L, argument);
 }
 
-const char *luaL_checklstring(lua_State *L, int argument, size_t *length) {
+lua_Number luaL_optnumber(lua_State *L, int argument, lua_Number fallback) {
+    return is_nil(SLOT(argument)) ? fallback : luaL_checknumber(L, argument);
+}
+
+static NO_INLINE const char *convert_text(lua_State *L, int argument, size_t *length) {
     const char *text = lua_tolstring(L, argument, length);
     if (luai_likely(text != NULL))
         return text;
     raise_wrong_type(L, argument, LUA_TSTRING);
     return "";
+}
+
+const char *luaL_checklstring(lua_State *L, int argument, size_t *length) {
+    const Value *value = SLOT(argument);
+    if (UNLIKELY(!is_string(value)))
+        return convert_text(L, argument, length);
+    if (length != NULL)
+        *length = value->as.string->length;
+    return value->as.string->bytes;
 }
 
 const char *luaL_optlstring(lua_State *L, int argument, const char *fallback, size_t *length) {

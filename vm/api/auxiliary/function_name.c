@@ -7,16 +7,22 @@
 // The function, `package.loaded`, a key and a value at each of two depths, and the name.
 enum { SEARCH_SLOTS = 7 };
 
+// The traceback of a stop is written with no limit in force, so a script that fills its globals must not prolong it.
+enum { MOST_ENTRIES_SEARCHED = 10000 };
+
 // Pushes a string key under which the table on top holds the value at `function`, if it has one.
 static bool push_key_of(lua_State *L, int function, size_t *visited) {
     lua_pushnil(L);
-    while (lua_next(L, -2)) {
+    for (int count = 0; count < MOST_ENTRIES_SEARCHED; count++) {
+        if (!lua_next(L, -2))
+            return false;
         const bool found = lua_rawequal(L, -1, function) && lua_type(L, -2) == LUA_TSTRING;
         lua_pop(L, 1);
         if (found)
             return true;
         ++*visited;
     }
+    lua_pop(L, 1);
     return false;
 }
 

@@ -3,6 +3,8 @@
 
 #include "lauxlib.h"
 #include "lua.h"
+#include "vm/api/api.h"
+#include "vm/exec/metamethod.h"
 
 int luaL_newmetatable(lua_State *L, const char *name) {
     if (luaL_getmetatable(L, name) != LUA_TNIL)
@@ -20,14 +22,15 @@ void luaL_setmetatable(lua_State *L, const char *name) {
     lua_setmetatable(L, -2);
 }
 
+// Every method of every userdata type starts here, so it compares the metatables in place.
 void *luaL_testudata(lua_State *L, int argument, const char *name) {
+    const Table *metatable = metatable_of(L->global, SLOT(argument));
     void *block = lua_touserdata(L, argument);
-    if (block == NULL || !lua_getmetatable(L, argument))
+    if (block == NULL || metatable == NULL)
         return NULL;
     luaL_getmetatable(L, name);
-    const bool matches = lua_rawequal(L, -1, -2);
-    lua_pop(L, 2);
-    return matches ? block : NULL;
+    const Value *expected = --L->top;
+    return is_table(expected) && expected->as.table == metatable ? block : NULL;
 }
 
 void *luaL_checkudata(lua_State *L, int argument, const char *name) {

@@ -1,19 +1,39 @@
 // Makes a state with the usual services: the C library's allocator, and panics and warnings on standard error.
+#define _DEFAULT_SOURCE // NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): for madvise
+
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "lauxlib.h"
 #include "lua.h"
 
+// Most of the time that a huge array or string takes is page faults, and huge pages spare nearly all of them.
+static void prefer_huge_pages(void *block, size_t size) {
+#ifdef MADV_HUGEPAGE
+    enum { SMALLEST_WORTHWHILE = 4 << 20 };
+    if (size >= SMALLEST_WORTHWHILE && block != NULL) {
+        const size_t into_page = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+        (void)madvise((char *)block - into_page, size + into_page, MADV_HUGEPAGE); // it is only advice
+    }
+#else
+    (void)block, (void)size;
+#endif
+}
+
 static void *allocate(void *data, void *block, size_t old_size, size_t new_size) {
     (void)data;
     (void)old_size;
-    if (new_size != 0)
-        return block == NULL ? malloc(new_size) : realloc(block, new_size);
-    free(block);
-    return NULL;
+    if (new_size == 0) {
+        free(block);
+        return NULL;
+    }
+    block = block == NULL ? malloc(new_size) : realloc(block, new_size);
+    prefer_huge_pages(block, new_size);
+    return block;
 }
 
 static int report_panic(lua_State *L) {

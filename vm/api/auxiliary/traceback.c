@@ -1,12 +1,13 @@
 // Writes tracebacks. A deep stack shows only its two ends, and the calls between them are never described.
 #include <limits.h>
 #include <stdbool.h>
+#include <string.h>
 
 #include "lauxlib.h"
 #include "lua.h"
 #include "vm/api/auxiliary/function_name.h"
 
-enum { INNERMOST_SHOWN = 10, OUTERMOST_SHOWN = 11 };
+enum { INNERMOST_SHOWN = 10, OUTERMOST_SHOWN = 11, LONGEST_NAME = 256 };
 
 static bool has_level(lua_State *thread, int level) {
     lua_Debug call;
@@ -29,13 +30,21 @@ static int count_levels(lua_State *thread) {
     return deepest + 1;
 }
 
+// The traceback of a stop may pass the memory cap, so a script must not be able to fill it with one huge name.
+static void push_name(lua_State *L, const char *kind, const char *name) {
+    char shown[LONGEST_NAME + 1] = {0};
+    const size_t length = strnlen(name, LONGEST_NAME);
+    memcpy(shown, name, length);
+    lua_pushfstring(L, "%s '%s%s'", kind, shown, name[length] == '\0' ? "" : "...");
+}
+
 static void push_description(lua_State *L, lua_State *thread, lua_Debug *call) {
     size_t visited = 0;
     if (function_name_push(L, thread, call, &visited)) {
-        lua_pushfstring(L, "function '%s'", lua_tostring(L, -1));
+        push_name(L, "function", lua_tostring(L, -1));
         lua_replace(L, -2);
     } else if (call->namewhat[0] != '\0') {
-        lua_pushfstring(L, "%s '%s'", call->namewhat, call->name);
+        push_name(L, call->namewhat, call->name);
     } else if (call->what[0] == 'C') {
         lua_pushliteral(L, "?");
     } else if (call->what[0] == 'm') {

@@ -137,7 +137,10 @@ bool runner_run(Runner *runner, Task task, void *data) {
     const bool stopped = report_stop(runner);
     const bool failed = status != LUA_OK || !lua_isnil(L, -1);
     if (failed && !stopped) {
-        runner_report(runner, lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "(error object is not a string)");
+        // No message handler runs for a memory error, but under a cap the state has kept its traceback.
+        const char *trace = status == LUA_ERRMEM ? perigee_getstoptrace(L) : NULL;
+        const char *message = lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "(error object is not a string)";
+        runner_report(runner, trace != NULL ? trace : message);
     }
     lua_settop(L, handler - 1);
     return !failed && !stopped;

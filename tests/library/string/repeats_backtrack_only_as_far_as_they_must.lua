@@ -19,3 +19,9 @@ end
 local long = ("abcdefgh"):rep(20)
 assert(("-" .. long):match(long .. "$") == long and not long:match(long .. "x"))
 assert(#("a"):rep(100000):match("%a+") == 100000 and #("(" .. ("a"):rep(100000) .. ")"):match("%b()") == 100002)
+
+-- Only repeats that have something to give back make a pattern too complex.
+for _, item in ipairs({ "a*", "a-", "a?", "[ac]*" }) do
+    assert(("b"):match(item:rep(1000) .. "b") == "b", item)
+end
+assert(("aaab"):match(("a*"):rep(1000) .. "b") == "aaab")

@@ -185,6 +185,10 @@ static const char *match_items(Matcher *matcher, const Item *item, const char *a
             }
             break;
         case ITEM_GREEDY:
+            // A repeat that can only be empty leaves no choice open, so it must not count towards the limit.
+            if (item->length == 0 && !next_is_in(matcher, item->set, at)) {
+                break;
+            }
             return match_greedy(matcher, item, at, depth);
         case ITEM_POSSESSIVE: {
             const char *end = find_run_end(matcher, item, at);
@@ -192,6 +196,9 @@ static const char *match_items(Matcher *matcher, const Item *item, const char *a
             break;
         }
         case ITEM_LAZY:
+            if (!next_is_in(matcher, item->set, at)) {
+                break;
+            }
             return match_lazy(matcher, item, at, depth);
         case ITEM_OPEN:
             matcher->captures[item->index].start = at;

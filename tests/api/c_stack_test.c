@@ -109,16 +109,18 @@ static void patterns_overflow_cleanly(void **state) {
 
 static void syntax_overflows_cleanly(void **state) {
     (void)state;
-    const char *const openings[] = {"'return ' .. ('('):rep(n)",     "'return ' .. ('{'):rep(n)",
-                                    "'return ' .. ('- '):rep(n)",    "'return ' .. ('a ^ '):rep(n)",
-                                    "'return ' .. ('a .. '):rep(n)", "'return ' .. ('f('):rep(n)",
-                                    "'return ' .. ('a['):rep(n)",    "('do '):rep(n)",
-                                    "('if a then '):rep(n)",         "('function f() '):rep(n)"};
+    const char *const openings[] = {"'return ' .. ('('):rep(n)",      "'return ' .. ('{'):rep(n)",
+                                    "'return ' .. ('- '):rep(n)",     "'return ' .. ('a ^ '):rep(n)",
+                                    "'return ' .. ('a .. ('):rep(n)", "'return ' .. ('f('):rep(n)",
+                                    "'return ' .. ('a['):rep(n)",     "('do '):rep(n)",
+                                    "('if a then '):rep(n)",          "('function f() '):rep(n)"};
     for (size_t row = 0; row < sizeof openings / sizeof *openings; row++) {
         char code[256];
         snprintf(code, sizeof code, "local n = 100000 error(select(2, load(%s, '=deep')), 0)", openings[row]);
         assert_raises_on_small_stack(code, "overflow");
     }
+    // A chain of concatenations is parsed by a loop, and so meets another limit.
+    assert_raises_on_small_stack("assert(load('return ' .. ('a .. '):rep(100000)))", "too many registers");
 }
 
 static void coroutines_overflow_cleanly(void **state) {

@@ -161,6 +161,27 @@ static int close_argument_on_return(lua_State *L) {
     return 1;
 }
 
+static int close_every_argument_on_return(lua_State *L) {
+    for (int index = 1; index <= lua_gettop(L); index++) {
+        lua_toclose(L, index);
+    }
+    lua_pushinteger(L, 1);
+    lua_pushinteger(L, 2);
+    return 2;
+}
+
+static void results_wait_while_many_slots_close(void **state) {
+    lua_State *L = *state;
+    lua_register(L, "finish", close_every_argument_on_return);
+    run(L, "pausing, failing = setmetatable({}, {__close = coroutine.yield}), setmetatable({}, {__close = error})");
+    assert_outcome(L,
+                   "local go = coroutine.wrap(function() return pcall(finish, pausing, false, pausing) end)\n"
+                   "return go() == pausing, go('ignored') == pausing, go()",
+                   "true true true 1 2");
+    assert_outcome(L, "return pcall(finish, pausing)", "false 'attempt to yield from outside a coroutine'");
+    assert_outcome(L, "return (pcall(finish, setmetatable({}, {__close = type}), failing))", "false");
+}
+
 static void closing_a_slot_on_return_may_yield(void **state) {
     lua_State *L = *state;
     lua_register(L, "finish", close_argument_on_return);
@@ -239,6 +260,7 @@ int main(void) {
         STATE_TEST(continuation_of_a_protected_call_gets_results_and_errors),
         STATE_TEST(call_without_continuation_is_a_boundary),
         STATE_TEST(closing_a_slot_on_return_may_yield),
+        STATE_TEST(results_wait_while_many_slots_close),
         STATE_TEST(closethread_closes_variables_and_leaves_the_thread_reusable),
         STATE_TEST(resetthread_reports_the_last_error),
         STATE_TEST(running_thread_cannot_be_resumed),

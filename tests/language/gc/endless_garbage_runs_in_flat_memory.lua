@@ -14,6 +14,7 @@ local makers = {
     chunks = function(n) return n % 8 == 0 and load("return {field" .. n .. " = 1}")() end,
     errors = function(n) return pcall(error, { n }) end,
     finalizers = function() setmetatable({}, finalized) end,
+    ["finalizers with contents"] = function() setmetatable({ ("x"):rep(200) }, finalized) end,
     ephemerons = function() local key = {} weak[key] = { key } end,
     ["passing keys"] = function(n) queue[n], queue[n - 10], queue["k" .. n], queue["k" .. n - 10] = n, nil, n, nil end,
 }

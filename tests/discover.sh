@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # Lists the tests, one on each line: KIND WEIGHT PATH.
 #
-# A test is heavy, and left out of the stress build, if a comment in its first ten lines says "heavy: REASON".
+# A comment in a test's first ten lines may set its weight: "heavy: REASON" leaves it out of the stress build, and
+# "release: REASON" out of every build but the release build.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 shopt -s globstar nullglob
-for path in {tests,docs/examples}/**/*.lua bench/workloads/*.lua tests/**/*_test.sh tests/abi/compare.s[h] \
+for path in {tests,docs/examples}/**/*.lua bench/{workloads,programs}/*.lua tests/**/*_test.sh tests/abi/compare.s[h] \
     tests/{unit,api}/*_test.c tests/unit/support/*.c tests/fuzz/*_fuzz.c; do
     case $path in
     */fixtures/* | tests/limits/hostile/*) continue ;;
@@ -21,7 +22,9 @@ for path in {tests,docs/examples}/**/*.lua bench/workloads/*.lua tests/**/*_test
 
     weight=light
     mapfile -n 10 opening <"$path"
-    if [[ $path == bench/* || ${opening[*]} =~ (--|#|//)\ heavy:\ [^[:space:]] ]]; then
+    if [[ $path == bench/programs/* || ${opening[*]} =~ (--|#|//)\ release:\ [^[:space:]] ]]; then
+        weight=release
+    elif [[ $path == bench/* || ${opening[*]} =~ (--|#|//)\ heavy:\ [^[:space:]] ]]; then
         weight=heavy
     fi
     echo "$kind $weight $path"

@@ -1,6 +1,7 @@
 # Tests are found by name when the build is configured; discover.sh says which files count.
 #
-# The suite `release` holds what one build is enough for: luac 5.4 files, and tests that build or install the project.
+# The suite `release` holds what one build is enough for: luac 5.4 files, tests that build or install the project,
+# and tests of that weight.
 
 bash = find_program('bash')
 luac = find_program('luac5.4', required: false)
@@ -28,12 +29,16 @@ is_slow_build = get_option('stress') or get_option('b_sanitize') != 'none' or op
 test_settings = {'env': test_environment, 'timeout': is_slow_build ? 180 : 45}
 
 found = {'lua': [], 'shell': [], 'unit': [], 'support': [], 'api': [], 'fuzz': []}
+release_only = []
 foreach line : run_command(bash, files('discover.sh'), check: true).stdout().strip().split('\n')
   words = line.split(' ')
-  too_heavy = words[1] == 'heavy' and get_option('stress')
+  too_heavy = words[1] != 'light' and get_option('stress')
   needs_absent_ffi = words[2].startswith('tests/ffi/') and not libffi_dep.found()
   if not too_heavy and not needs_absent_ffi
     found += {words[0]: found[words[0]] + words[2]}
+  endif
+  if words[1] == 'release'
+    release_only += words[2]
   endif
 endforeach
 
@@ -44,7 +49,12 @@ endif
 foreach form, suites : forms
   lua_settings = test_settings + {'suite': ['lua'] + suites, 'depends': test_needs}
   foreach path : found['lua']
-    test(f'@path@ from @form@', bash, args: [run_lua, form, source_root / path], kwargs: lua_settings)
+    test(
+      f'@path@ from @form@',
+      bash,
+      args: [run_lua, form, source_root / path],
+      kwargs: lua_settings + (path in release_only ? {'suite': ['lua', 'release']} : {}),
+    )
   endforeach
   test(
     f'tests/cases/rules51.lua under the 5.1 rules from @form@',
@@ -61,7 +71,7 @@ foreach path : found['shell']
     bash,
     args: source_root / path,
     workdir: source_root / fs.parent(path),
-    suite: is_integration ? ['shell', 'release'] : ['shell'],
+    suite: is_integration or path in release_only ? ['shell', 'release'] : ['shell'],
     # The slowest tests start first, so that the run does not end waiting for one.
     priority: is_integration ? 1 : 0,
     depends: [test_needs, perigee_shared, drop_in],

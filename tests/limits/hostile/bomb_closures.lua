@@ -1,0 +1,7 @@
+-- Many closures, each holding the last.
+-- stops: memory
+local chain
+while true do
+    local previous = chain
+    chain = function() return previous end
+end

@@ -1,0 +1,4 @@
+-- Many small tables.
+-- stops: memory
+local chain
+while true do chain = { chain } end

@@ -1,0 +1,4 @@
+-- Recurses through coroutines.
+-- stops: overflow
+local function descend() coroutine.wrap(descend)() end
+descend()

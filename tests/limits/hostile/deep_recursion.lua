@@ -1,0 +1,4 @@
+-- Recurses without end.
+-- stops: overflow
+local function descend() return 1 + descend() end
+descend()

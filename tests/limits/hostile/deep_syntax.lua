@@ -1,0 +1,3 @@
+-- Recurses in the compiler.
+-- stops: overflow
+assert(load("return " .. ("("):rep(1 << 20)))

@@ -1,0 +1,4 @@
+-- A jump to itself.
+-- stops: steps time
+::again::
+goto again

@@ -49,7 +49,7 @@ configure() {
     inputs=$(
         echo "$compiler ${options[*]}"
         bash "$root/tests/discover.sh"
-        pkg-config --list-all | grep -oE '^(cmocka|libffi|libedit|lua5\.4) ' | sort
+        pkg-config --list-all | grep -oE '^(cmocka|libffi|libedit|lua5\.4|luajit) ' | sort
         command -v luac5.4 || true
     )
     [[ $inputs != "$(cat "$directory/inputs" 2>/dev/null)" ]] || return 0

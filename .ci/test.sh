@@ -53,8 +53,8 @@ test_build() {
     esac
 }
 
-need git g++ xz-utils python3 tmux libcmocka-dev zlib1g-dev lua5.4 liblua5.4-dev lua5.1 luajit hyperfine gnuplot-nox \
-    lua-busted lua-check lua-cjson lua-dkjson lua-expat lua-filesystem lua-luv lua-sql-sqlite3 || exit
+need git g++ xz-utils python3 time libcmocka-dev zlib1g lua5.4 liblua5.4-dev luajit gnuplot-nox lua-busted \
+    lua-check lua-cjson lua-dkjson lua-expat lua-filesystem lua-luv lua-messagepack lua-penlight lua-sql-sqlite3 || exit
 
 for name in "${builds[@]}"; do
     echo "== $name"

@@ -4,6 +4,9 @@
 # the system's library, so only the headers differ.
 set -euo pipefail
 
+# Meson puts the drop-in on this path, where it would stand in for the system's library.
+unset LD_LIBRARY_PATH
+
 here=$(cd "$(dirname "$0")" && pwd)
 read -ra compiler <<<"${1:-${CC:-cc}}"
 ours=${2:-$here/../../include/perigee}

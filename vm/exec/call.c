@@ -60,16 +60,9 @@ static Value *prepare_lua(lua_State *L, Value *callee) {
 // Fills in a frame for a prepared call.
 static Op *start_lua(lua_State *L, Frame *frame, Value *callee, FrameLink link) {
     const Proto *proto = callee->as.closure->proto;
-    Value *top = L->top;
-    for (; top <= callee + proto->parameter_count; top++) {
-        set_nil(top);
-    }
-    if (proto->is_vararg) {
-        link.shift = (uint32_t)(top - callee);
-        charge_steps(L->global, link.shift / LONGEST_FREE_LIST);
-        callee = move_above_varargs(callee, top, proto->parameter_count);
-    }
-    frame->base = callee + 1;
+    frame->base = adjust_arguments(proto, callee, L->top) + 1;
+    link.shift = (uint32_t)(frame->base - 1 - callee);
+    charge_steps(L->global, link.shift / LONGEST_FREE_LIST);
     frame->link = link;
     L->frame = frame;
     Op *first = proto->ops;

@@ -84,14 +84,26 @@ static inline FrameLink link_for(Finish finish, int wanted) {
 // Moves `count` results down to `target`, as `wanted` values, and returns their end.
 static inline Value *move_results(Value *target, const Value *first, size_t count, int wanted) {
     const size_t total = wanted == LUA_MULTRET ? count : (size_t)wanted;
-    for (size_t index = 0; index < total; index++) {
-        copy_value(&target[index], index < count ? &first[index] : &absent_value);
+    size_t index = 0;
+    for (; index < total && index < count; index++) {
+        copy_value(&target[index], &first[index]);
+    }
+    for (; index < total; index++) {
+        set_nil(&target[index]);
     }
     return target + total;
 }
 
-// Moves a vararg function and its parameters to `top`, which leaves the varargs just below its frame.
-static inline Value *move_above_varargs(Value *callee, Value *top, size_t parameter_count) {
+// Pads arguments that end at `top` with nils, and returns where the function runs. A vararg function moves with its
+// parameters to above the arguments, which leaves its varargs just below its frame.
+static inline Value *adjust_arguments(const Proto *proto, Value *callee, Value *top) {
+    const size_t parameter_count = proto->parameter_count;
+    for (; top <= callee + parameter_count; top++) {
+        set_nil(top);
+    }
+    if (!proto->is_vararg) {
+        return callee;
+    }
     copy_value(top, callee);
     for (size_t index = 1; index <= parameter_count; index++) {
         copy_value(&top[index], &callee[index]);

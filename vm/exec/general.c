@@ -148,8 +148,7 @@ Table *general_new_table(lua_State *L, Op *ip, size_t field_count) {
     return table_new(L, &base[creation.a], shape, (size_t)creation.c, larger_size(field_count, creation.b));
 }
 
-static void set_list(lua_State *L, const Value *source, Instruction instruction) {
-    const size_t count = takes_open_list(instruction) ? (size_t)(L->top - source - 1) : instruction.b - 1U;
+void general_set_list(lua_State *L, const Value *source, size_t offset, size_t count) {
     if (!is_table(source)) {
         error_type(L, source, "index");
     }
@@ -157,9 +156,9 @@ static void set_list(lua_State *L, const Value *source, Instruction instruction)
     if (table_is_frozen(table)) {
         error_frozen(L);
     }
-    table_reserve_array(L, table, (size_t)instruction.c + count);
+    table_reserve_array(L, table, offset + count);
     for (size_t index = 0; index < count; index++) {
-        copy_value(&table->array[(size_t)instruction.c + index], &source[index + 1]);
+        copy_value(&table->array[offset + index], &source[index + 1]);
         barrier_value(L->global, table, &source[index + 1]);
     }
 }
@@ -343,7 +342,7 @@ static Op *execute_simple(lua_State *L, Op *ip, Value *base, Instruction instruc
         general_new_table(L, ip, 0);
         return general_collect(L, ip, a + 1);
     case OP_SETLIST:
-        set_list(L, a, instruction);
+        general_set_list(L, a, (size_t)instruction.c, argument_count(L, ip, a));
         break;
     case OP_NOT:
         set_boolean(a, is_falsy(&base[instruction.b]));

@@ -19,6 +19,9 @@ Shape *general_constructor_shape(Global *g, Proto *proto, uint32_t position);
 // Makes the table of a NEWTABLE, with room for at least `field_count` fields. The state has been saved.
 Table *general_new_table(lua_State *L, Op *ip, size_t field_count);
 
+// Stores the `count` values after `source` in its table, past the first `offset` items. The state has been saved.
+void general_set_list(lua_State *L, const Value *source, size_t offset, size_t count);
+
 // Makes the closure of a CLOSURE. The state has been saved.
 void general_new_closure(lua_State *L, Proto *proto, Value *base, Value *target);
 

@@ -114,7 +114,7 @@
 
 #define CONSTRUCT_KINDS(X)                                                                                             \
     X(new_table, new_table_other)                                                                                      \
-    X(set_list, general)
+    X(set_list, set_list_other)
 
 #define CALL_KINDS(X)                                                                                                  \
     X(call, call_other)                                                                                                \
@@ -220,6 +220,7 @@
     X(set_index_constant_other, )                                                                                      \
     X(set_table_constant_other, )                                                                                      \
     X(new_table_other, )                                                                                               \
+    X(set_list_other, )                                                                                                \
     X(call_learn, )                                                                                                    \
     X(call_pushed, )                                                                                                   \
     X(return_boolean_other, )                                                                                          \

@@ -230,7 +230,7 @@ static Kind lower_instruction(Lowering *lowering, Op *op, const Instruction *cod
     case OP_SETLIST:
         op->b = list_count(instruction.b);
         op->x.count = (uint64_t)instruction.c;
-        return op->b == OPEN_COUNT ? KIND_general : KIND_set_list;
+        return KIND_set_list;
     case OP_JUMP:
         return instruction.c < 0 ? KIND_loop : KIND_jump;
     case OP_CALL:

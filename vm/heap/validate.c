@@ -66,7 +66,8 @@ static void check_table(Global *g, bool settled, Table *table) {
         const Value *field = table_field_at(table, index);
         const Value key = table_key_at(table, index);
         check_values(g, settled, field, 1);
-        check_values(g, settled && !is_nil(field), &key, 1);
+        // A shape answers for its own keys, and may still be gray.
+        check_values(g, settled && !is_nil(field) && table_is_dictionary(table), &key, 1);
         if (!is_nil(field) && key.tag == TAG_SHORT_STRING && key.as.string->event != EVENT_NONE &&
             event_is_absent(table, (Event)key.as.string->event)) {
             report(g, "an absence flag is set for an event that is present");

@@ -7,8 +7,10 @@
 #include "lualib.h"
 #include "vm/exec/builtin.h"
 #include "vm/lib/buffer.h"
+#include "vm/lib/list.h"
 #include "vm/lib/meter.h"
 #include "vm/lib/table_sort.h"
+#include "vm/object/number.h"
 
 typedef enum {
     ACCESS_READ = 1 << 0,
@@ -51,8 +53,8 @@ static void copy_elements(lua_State *L, lua_Integer from, int target, lua_Intege
     Meter meter = meter_start(L);
     for (lua_Unsigned done = 0; done < count; done++) {
         const lua_Unsigned offset = backwards ? count - 1 - done : done;
-        lua_geti(L, 1, offset_index(from, offset));
-        lua_seti(L, target, offset_index(to, offset));
+        list_push_item(L, 1, offset_index(from, offset));
+        list_pop_into_item(L, target, offset_index(to, offset));
         meter_add_step(&meter);
     }
     meter_finish(&meter);
@@ -112,6 +114,29 @@ static int tablib_move(lua_State *L) {
     return 1;
 }
 
+// An item that fits the buffer goes straight in, and a number with no string made for it.
+static inline void add_item(lua_State *L, luaL_Buffer *buffer, lua_Integer index, Meter *meter) {
+    const Value *item = list_item(L, 1, index);
+    const size_t room = buffer->size - buffer->n;
+    size_t size = 0;
+    if (item != NULL && is_string(item) && item->as.string->length <= room) {
+        size = item->as.string->length;
+        string_copy_bytes(buffer->b + buffer->n, item->as.string->bytes, size);
+        luaL_addsize(buffer, size);
+    } else if (item != NULL && is_number(item) && room >= NUMBER_TEXT_SIZE) {
+        luaL_addsize(buffer, number_format(buffer->b + buffer->n, item));
+    } else {
+        lua_geti(L, 1, index);
+        const char *text = lua_tolstring(L, -1, &size);
+        if (text == NULL) {
+            luaL_error(L, "invalid value (%s) at index %I in table for 'concat'", luaL_typename(L, -1), index);
+            return;
+        }
+        buffer_add_top(buffer, text, size);
+    }
+    meter_add_bytes(meter, size);
+}
+
 static int tablib_concat(lua_State *L) {
     check_list(L, 1, ACCESS_READ | ACCESS_LENGTH);
     const lua_Integer length = luaL_len(L, 1);
@@ -123,14 +148,8 @@ static int tablib_concat(lua_State *L) {
     luaL_Buffer buffer;
     luaL_buffinit(L, &buffer);
     for (lua_Integer index = first; index <= last; index++) {
-        lua_geti(L, 1, index);
-        size_t size;
-        const char *text = lua_tolstring(L, -1, &size);
-        if (text == NULL) {
-            return luaL_error(L, "invalid value (%s) at index %I in table for 'concat'", luaL_typename(L, -1), index);
-        }
-        meter_add_bytes(&meter, METER_BYTES_PER_STEP + size + separator_length);
-        buffer_add_top(&buffer, text, size);
+        add_item(L, &buffer, index, &meter);
+        meter_add_bytes(&meter, METER_BYTES_PER_STEP + separator_length);
         if (index == last) {
             break;
         }
@@ -166,7 +185,7 @@ static int tablib_unpack(lua_State *L) {
     }
     Meter meter = meter_start(L);
     for (lua_Unsigned offset = 0; offset <= extent; offset++) {
-        lua_geti(L, 1, offset_index(first, offset));
+        list_push_item(L, 1, offset_index(first, offset));
         meter_add_step(&meter);
     }
     meter_finish(&meter);

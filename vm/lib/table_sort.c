@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "lauxlib.h"
+#include "vm/lib/list.h"
 #include "vm/lib/meter.h"
 
 enum {
@@ -30,34 +31,49 @@ typedef struct {
     bool has_order;
 } Sorter;
 
-static inline bool precedes(Sorter *sorter, int left_slot, int right_slot) {
+static NO_INLINE bool order_says(lua_State *L, const Value *left, const Value *right) {
+    Value *call = L->top;
+    copy_value(PUSH(), SLOT(ORDER));
+    copy_value(PUSH(), left);
+    copy_value(PUSH(), right);
+    interpreter_call_no_yield(L, call, 1);
+    return !is_falsy(--L->top);
+}
+
+static ALWAYS_INLINE bool precedes(Sorter *sorter, int left_slot, int right_slot) {
     lua_State *L = sorter->L;
     meter_add_step(&sorter->meter);
-    if (!sorter->has_order) {
-        return lua_compare(L, left_slot, right_slot, LUA_OPLT) != 0;
+    const Value *left = L->frame->base + left_slot - 1;
+    const Value *right = L->frame->base + right_slot - 1;
+    if (sorter->has_order) {
+        return order_says(L, left, right);
     }
-    lua_pushvalue(L, ORDER);
-    lua_pushvalue(L, left_slot);
-    lua_pushvalue(L, right_slot);
-    lua_call(L, 2, 1);
-    const bool result = lua_toboolean(L, -1) != 0;
-    lua_pop(L, 1);
-    return result;
+    if (is_integer(left) && is_integer(right)) {
+        return left->as.integer < right->as.integer;
+    }
+    if (is_float(left) && is_float(right)) {
+        return left->as.number < right->as.number;
+    }
+    return lua_compare(L, left_slot, right_slot, LUA_OPLT) != 0;
+}
+
+static inline void drop_elements(lua_State *L) {
+    L->top = L->frame->base + ORDER;
 }
 
 static bool element_precedes(Sorter *sorter, lua_Integer left, lua_Integer right) {
-    lua_geti(sorter->L, LIST, left);
-    lua_geti(sorter->L, LIST, right);
+    list_push_item(sorter->L, LIST, left);
+    list_push_item(sorter->L, LIST, right);
     const bool result = precedes(sorter, FIRST_SLOT, SECOND_SLOT);
-    lua_settop(sorter->L, ORDER);
+    drop_elements(sorter->L);
     return result;
 }
 
 static void swap_elements(lua_State *L, lua_Integer left, lua_Integer right) {
-    lua_geti(L, LIST, left);
-    lua_geti(L, LIST, right);
-    lua_seti(L, LIST, left);
-    lua_seti(L, LIST, right);
+    list_push_item(L, LIST, left);
+    list_push_item(L, LIST, right);
+    list_pop_into_item(L, LIST, left);
+    list_pop_into_item(L, LIST, right);
 }
 
 static void sort_short_range(Sorter *sorter, lua_Integer first, size_t count) {
@@ -65,7 +81,7 @@ static void sort_short_range(Sorter *sorter, lua_Integer first, size_t count) {
     uint8_t slots[SHORT_RANGE];
     for (size_t sorted = 0; sorted < count; sorted++) {
         const int slot = FIRST_SLOT + (int)sorted;
-        lua_geti(L, LIST, first + (lua_Integer)sorted);
+        list_push_item(L, LIST, first + (lua_Integer)sorted);
         size_t low = 0;
         for (size_t high = sorted; low < high;) {
             const size_t middle = (low + high) / 2;
@@ -77,10 +93,10 @@ static void sort_short_range(Sorter *sorter, lua_Integer first, size_t count) {
         slots[low] = (uint8_t)slot;
     }
     for (size_t offset = 0; offset < count; offset++) {
-        lua_pushvalue(L, slots[offset]);
-        lua_seti(L, LIST, first + (lua_Integer)offset);
+        copy_value(PUSH(), SLOT(slots[offset]));
+        list_pop_into_item(L, LIST, first + (lua_Integer)offset);
     }
-    lua_settop(L, ORDER);
+    drop_elements(L);
 }
 
 // The heap has `count` nodes, numbered from 1, and node n is element `base + n`.
@@ -129,31 +145,31 @@ static lua_Integer choose_pivot(Sorter *sorter, lua_Integer first, lua_Integer l
 static lua_Integer partition(Sorter *sorter, lua_Integer first, lua_Integer last) {
     lua_State *L = sorter->L;
     swap_elements(L, first, choose_pivot(sorter, first, last));
-    lua_geti(L, LIST, first);
+    list_push_item(L, LIST, first);
     lua_Integer low = first + 1;
     lua_Integer high = last;
     for (;;) {
         for (; low <= high; low++) {
-            lua_geti(L, LIST, low);
+            list_push_item(L, LIST, low);
             if (!precedes(sorter, SECOND_SLOT, FIRST_SLOT)) {
                 break;
             }
-            lua_pop(L, 1);
+            L->top--;
         }
         for (; low < high; high--) {
-            lua_geti(L, LIST, high);
+            list_push_item(L, LIST, high);
             if (!precedes(sorter, FIRST_SLOT, THIRD_SLOT)) {
                 break;
             }
-            lua_pop(L, 1);
+            L->top--;
         }
         if (low >= high) {
             break;
         }
-        lua_seti(L, LIST, low++);
-        lua_seti(L, LIST, high--);
+        list_pop_into_item(L, LIST, low++);
+        list_pop_into_item(L, LIST, high--);
     }
-    lua_settop(L, ORDER);
+    drop_elements(L);
     swap_elements(L, first, low - 1);
     return low - 1;
 }

@@ -112,6 +112,7 @@ void dictionary_rebuild(lua_State *L, Table *table, size_t extra) {
                                .mask = (uint32_t)(bucket_count - 1),
                                .capacity = (uint32_t)capacity};
     memset(dictionary->buckets, 0, bucket_count * sizeof(uint32_t));
+    const bool had_shape = !table_is_dictionary(table);
     table->slots = (Value *)entries;
     table->slot_capacity = (uint8_t)__builtin_ctzll(capacity);
     table->flags |= TABLE_DICTIONARY | TABLE_SLOTS_OUTSIDE;
@@ -119,7 +120,10 @@ void dictionary_rebuild(lua_State *L, Table *table, size_t extra) {
     for (size_t index = 0; index < present; index++) {
         link_entry(g, dictionary, &entries[index]);
     }
-    // Keys that came from a shape need no barrier: if the table is marked, so is that shape.
+    // Keys that came from a shape are now the table's own references.
+    for (size_t index = 0; had_shape && index < present; index++) {
+        barrier_object(g, table, entries[index].key.object);
+    }
     barrier_object(g, table, table->shape);
     table_changed(g, table);
 }

@@ -7,7 +7,7 @@
 #include "vm/object/number.h"
 #include "vm/object/raise.h"
 
-enum { FIRST_SET_SIZE = 512, SET_PLACE_BYTES = sizeof(String *) + sizeof(uint32_t) };
+enum { FIRST_SET_SIZE = 512 };
 
 static size_t set_size(const StringSet *set) {
     return (size_t)set->mask + 1;
@@ -15,37 +15,35 @@ static size_t set_size(const StringSet *set) {
 
 static void set_insert(StringSet *set, String *string, uint32_t hash) {
     uint32_t place = hash & set->mask;
-    while (set->hashes[place] != 0) {
+    while (set->places[place].hash != 0) {
         place = (place + 1) & set->mask;
     }
-    set->hashes[place] = hash;
-    set->strings[place] = string;
+    set->places[place] = (StringPlace){hash, string};
 }
 
 static void set_move_to(Global *g, void *memory, size_t size) {
     const StringSet old = g->strings;
     StringSet *set = &g->strings;
-    set->strings = memory;
-    set->hashes = (uint32_t *)(set->strings + size);
+    set->places = memory;
     set->mask = (uint32_t)(size - 1);
-    memset(set->hashes, 0, size * sizeof(uint32_t));
-    if (old.strings == NULL) {
+    memset(set->places, 0, size * sizeof(StringPlace));
+    if (old.places == NULL) {
         return;
     }
     for (size_t place = 0; place <= old.mask; place++) {
-        if (old.hashes[place] != 0) {
-            set_insert(set, old.strings[place], old.hashes[place]);
+        if (old.places[place].hash != 0) {
+            set_insert(set, old.places[place].string, old.places[place].hash);
         }
     }
-    memory_free(g, old.strings, set_size(&old) * SET_PLACE_BYTES);
+    memory_free(g, old.places, set_size(&old) * sizeof(StringPlace));
 }
 
 void string_set_open(lua_State *L) {
-    set_move_to(L->global, memory_allocate(L, FIRST_SET_SIZE, SET_PLACE_BYTES), FIRST_SET_SIZE);
+    set_move_to(L->global, memory_allocate(L, FIRST_SET_SIZE, sizeof(StringPlace)), FIRST_SET_SIZE);
 }
 
 void string_set_close(Global *g) {
-    memory_free(g, g->strings.strings, set_size(&g->strings) * SET_PLACE_BYTES);
+    memory_free(g, g->strings.places, set_size(&g->strings) * sizeof(StringPlace));
 }
 
 // The peak since the last trim, not the count, says what the next cycle will need.
@@ -57,7 +55,7 @@ void string_set_trim(Global *g, bool fully) {
     while (size > FIRST_SET_SIZE && needed < size / 8) {
         size /= 2;
     }
-    void *memory = size < set_size(set) ? memory_try_resize(g, NULL, 0, size * SET_PLACE_BYTES) : NULL;
+    void *memory = size < set_size(set) ? memory_try_resize(g, NULL, 0, size * sizeof(StringPlace)) : NULL;
     if (memory != NULL) {
         set_move_to(g, memory, size);
     }
@@ -68,17 +66,16 @@ void string_set_remove(Global *g, const String *string) {
     StringSet *set = &g->strings;
     const uint32_t mask = set->mask;
     uint32_t gap = string->hash & mask;
-    while (set->hashes[gap] != string->hash || set->strings[gap] != string) {
+    while (set->places[gap].hash != string->hash || set->places[gap].string != string) {
         gap = (gap + 1) & mask;
     }
-    for (uint32_t place = (gap + 1) & mask; set->hashes[place] != 0; place = (place + 1) & mask) {
-        if (((place - set->hashes[place]) & mask) >= ((place - gap) & mask)) {
-            set->hashes[gap] = set->hashes[place];
-            set->strings[gap] = set->strings[place];
+    for (uint32_t place = (gap + 1) & mask; set->places[place].hash != 0; place = (place + 1) & mask) {
+        if (((place - set->places[place].hash) & mask) >= ((place - gap) & mask)) {
+            set->places[gap] = set->places[place];
             gap = place;
         }
     }
-    set->hashes[gap] = 0;
+    set->places[gap].hash = 0;
     set->count--;
 }
 
@@ -98,7 +95,7 @@ static NO_INLINE String *intern_new(lua_State *L, const char *bytes, size_t leng
             raise_memory_error(L);
         }
         const size_t size = set_size(set) * 2;
-        set_move_to(L->global, memory_allocate(L, size, SET_PLACE_BYTES), size);
+        set_move_to(L->global, memory_allocate(L, size, sizeof(StringPlace)), size);
     }
     String *string = allocate(L, length, TAG_SHORT_STRING);
     // There are few one-byte strings and they are made all the time, so each is kept once it exists.
@@ -145,11 +142,11 @@ String *string_new(lua_State *L, const char *bytes, size_t length) {
     }
     const StringSet *set = &g->strings;
     const uint32_t hash = hash_bytes(g, bytes, length);
-    for (uint32_t place = hash & set->mask; set->hashes[place] != 0; place = (place + 1) & set->mask) {
-        if (set->hashes[place] != hash) {
+    for (uint32_t place = hash & set->mask; set->places[place].hash != 0; place = (place + 1) & set->mask) {
+        if (set->places[place].hash != hash) {
             continue;
         }
-        String *string = set->strings[place];
+        String *string = set->places[place].string;
         if (string->length == length && same_bytes(string->bytes, bytes, length)) {
             if (UNLIKELY(is_dead(g, string))) {
                 string->header.marks ^= MARK_WHITES;

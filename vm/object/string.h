@@ -19,10 +19,15 @@ struct String {
     char bytes[];
 };
 
+// Packed, so that a probe seldom touches more than one cache line.
+typedef struct __attribute__((packed, aligned(4))) StringPlace {
+    uint32_t hash; // 0 marks a free place
+    String *string;
+} StringPlace;
+
 // The set of short strings: open addressing, with the hashes beside the pointers so that probing reads no string.
 typedef struct StringSet {
-    String **strings;
-    uint32_t *hashes; // 0 marks a free place
+    StringPlace *places;
     uint32_t mask;
     uint32_t count, peak;
 } StringSet;

@@ -108,14 +108,14 @@ static void move_fields_into_array(Global *g, Table *table) {
 // Gives the array part new storage for `size` items. Large storage that shrinks is left for the caller to free.
 static void reallocate_array(lua_State *L, Table *table, size_t size) {
     const size_t old_bytes = table_array_bytes(table);
-    const size_t bytes = size * sizeof(Value);
+    const size_t bytes = array_capacity(size) * sizeof(Value);
     const bool outside = (table->flags & TABLE_ARRAY_OUTSIDE) != 0;
     if (outside && !storage_is_block(old_bytes) && bytes > old_bytes) {
         table->array = memory_resize(L, table->array, old_bytes, bytes, 1);
         return;
     }
     Value *array = storage_new(L, &table->header, bytes);
-    memcpy(array, table->array, smaller_size(old_bytes, bytes));
+    memcpy(array, table->array, smaller_size(table->array_size, size) * sizeof(Value));
     table->array = array;
     table->flags |= TABLE_ARRAY_OUTSIDE;
 }
@@ -124,7 +124,9 @@ static void grow_array(lua_State *L, Table *table, size_t size) {
     if (size > TABLE_MAX_SIZE) {
         raise_memory_error(L);
     }
-    reallocate_array(L, table, size);
+    if (size > array_capacity(table->array_size)) {
+        reallocate_array(L, table, size);
+    }
     clear_values(table->array, table->array_size, size);
     table->array_size = (uint32_t)size;
     if (has_integer_fields(table)) {
@@ -165,7 +167,7 @@ static void shrink_array(lua_State *L, Table *table, size_t size) {
         }
     }
     if (outside) {
-        storage_free(g, old, old_size * sizeof(Value));
+        storage_free(g, old, array_capacity(old_size) * sizeof(Value));
     }
 }
 
@@ -219,13 +221,28 @@ static size_t rebalance(lua_State *L, Table *table, const Value *key) {
     return table->array_size == size ? size : 0;
 }
 
-// A key just past an array part that is at least half full doubles it.
+// A key just past an array part that is at least half full doubles it. A sample tells how full a large one is.
 static bool extends_array(const Table *table, int64_t key) {
+    enum { SAMPLES = 64 };
     const size_t size = table->array_size;
     if (key < 1 || (uint64_t)key > larger_size(size + 1, SMALLEST_ARRAY) || size >= TABLE_MAX_SIZE) {
         return false;
     }
-    return size < SMALLEST_ARRAY || count_items(table, 0, size) >= size / 2;
+    if (size < SMALLEST_ARRAY || size < array_capacity(size)) {
+        return true;
+    }
+    const size_t stride = size / SAMPLES | 1;
+    size_t present = 0;
+    for (size_t index = 0; index < size; index += stride) {
+        present += !is_nil(&table->array[index]);
+    }
+    return present * stride >= size / 2;
+}
+
+// Keys among the fields move into the array part whenever it grows, so with any there it grows all the way at once.
+static size_t extended_size(const Table *table, int64_t key) {
+    const size_t doubled = (size_t)1 << rank_of(larger_size((size_t)key, SMALLEST_ARRAY));
+    return has_integer_fields(table) ? doubled : smaller_size(doubled, (size_t)table->array_size + TABLE_ARRAY_CHUNK);
 }
 
 static Value *add_to_shape(lua_State *L, Table *table, String *key, KeyOrigin origin) {
@@ -248,7 +265,7 @@ static Value *add_key(lua_State *L, Table *table, const Value *key, KeyOrigin or
     if (key->tag == TAG_SHORT_STRING && !table_is_dictionary(table)) {
         place = add_to_shape(L, table, key->as.string, origin);
     } else if (is_integer(key) && extends_array(table, key->as.integer)) {
-        grow_array(L, table, (size_t)1 << rank_of(larger_size(key->as.bits, SMALLEST_ARRAY)));
+        grow_array(L, table, extended_size(table, key->as.integer));
         // The keys that follow may be waiting among the fields.
         if (has_integer_fields(table)) {
             rebalance(L, table, key);

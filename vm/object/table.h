@@ -79,8 +79,16 @@ static inline Value table_key_at(const Table *table, size_t index) {
     return name_value(table->shape->keys[index + 1]);
 }
 
+// A large array part has storage up to the next power of two, and grows into it this many items at a time. Memory that
+// is never touched costs no page faults, and no marking.
+enum { TABLE_ARRAY_CHUNK = 4096 };
+
+static inline size_t array_capacity(size_t size) {
+    return size <= TABLE_ARRAY_CHUNK ? size : (size_t)2 << (63 - __builtin_clzll(size - 1));
+}
+
 static inline size_t table_array_bytes(const Table *table) {
-    return table->array_size * sizeof(Value);
+    return array_capacity(table->array_size) * sizeof(Value);
 }
 
 // Small dictionaries can afford shorter chains.

@@ -87,7 +87,17 @@ HANDLER(compare_learn) {
     CONTINUE_IN(general);
 }
 
+static HANDLER(compare_short_strings) {
+    Cursor at = {ip, base};
+    const int order = string_compare(REGISTER(a)->as.string, REGISTER(b)->as.string);
+    FOLLOW(jump_when(&at, (order < (ip->c == EVENT_LE)) == (ip->x.link.finish == FINISH_JUMP_IF)), at);
+    __builtin_unreachable();
+}
+
 HANDLER(compare_other) {
+    if (REGISTER(a)->tag == TAG_SHORT_STRING && REGISTER(b)->tag == TAG_SHORT_STRING) {
+        CONTINUE_IN(compare_short_strings); // equal tags have already settled an equality
+    }
     TRY(compare_plain);
     if (ip->misses < MOST_MISSES && own_metatable(REGISTER(a)) != NULL) {
         CONTINUE_IN(compare_learn);

@@ -43,15 +43,10 @@ STEP(call_adjusting) {
                                              : last_parameter + 1)) {
         return STEP_MISSED;
     }
-    for (; top <= last_parameter; top++) {
-        set_nil(top);
-    }
+    Value *moved = adjust_arguments(proto, callee, top);
     FrameLink link = at->ip->x.link;
-    if (proto->is_vararg) {
-        link.shift = (uint32_t)(top - callee);
-        callee = move_above_varargs(callee, top, proto->parameter_count);
-    }
-    return enter(L, at, proto, callee, link);
+    link.shift = (uint32_t)(moved - callee);
+    return enter(L, at, proto, moved, link);
 }
 
 // Where every call goes that its op's kind does not take. A miss that is only a matter of arguments or of room is no
@@ -65,7 +60,10 @@ HANDLER(call_other) {
     if (is_c_function(callee)) {
         CONTINUE_IN(call_c);
     }
-    if (callee->tag == TAG_LUA_CLOSURE && !ip->c) {
+    if (callee->tag == TAG_LUA_CLOSURE) {
+        if (ip->c) {
+            CONTINUE_IN(tail_call_other);
+        }
         TRY(call_adjusting);
     }
     CONTINUE_IN(call_general);
@@ -114,14 +112,31 @@ HANDLER(call_pushed) {
     RESUME_AT(call_begin(L, callee, L->pushed_link));
 }
 
-// A tail call from a function that has varargs or may have something to close, or with an open list of arguments.
+// A tail call with varargs on either side, an open list, or too few arguments. Nothing is left to close.
+STEP(tail_call_adjusting) {
+    Value *callee = OPERAND(a);
+    const Proto *proto = callee->as.closure->proto;
+    const size_t count = 1 + argument_count(L, at->ip, callee);
+    Frame *frame = L->frame;
+    Value *origin = frame_origin(frame);
+    if (proto->ops == NULL || count > LONGEST_FREE_LIST ||
+        !stack_has_room(L, origin, (count + proto->parameter_count + 2) * sizeof(Value) + proto->frame_bytes)) {
+        return STEP_MISSED;
+    }
+    Value *top = move_results(origin, callee, count, LUA_MULTRET);
+    frame->link.flags |= FRAME_TAIL_CALLED;
+    frame->base = at->base = adjust_arguments(proto, origin, top) + 1;
+    frame->link.shift = (uint32_t)(frame->base - 1 - origin);
+    at->ip = proto->ops;
+    return spend_steps(L, proto->call_steps);
+}
+
 HANDLER(tail_call_other) {
-    const Value *callee = REGISTER(a);
-    if (callee->tag != TAG_LUA_CLOSURE) {
+    if (REGISTER(a)->tag != TAG_LUA_CLOSURE) {
         CONTINUE_IN(call_other);
     }
-    if (ip->b != OPEN_COUNT && L->frame->link.shift == 0 && L->to_close < base && !has_open_upvalues(L, base)) {
-        TRY(tail_call);
+    if (L->to_close < base && !has_open_upvalues(L, base)) {
+        TRY(tail_call_adjusting);
     }
     CONTINUE_IN(call_general);
 }

@@ -18,6 +18,14 @@ HANDLER(new_table_other) {
     RESUME_AT(general_collect(L, ip, REGISTER(a) + 1));
 }
 
+HANDLER(set_list_other) {
+    L->frame->ip = ip;
+    const size_t count = argument_count(L, ip, REGISTER(a));
+    L->top = ip->b == OPEN_COUNT ? L->top : registers_end(base);
+    general_set_list(L, REGISTER(a), ip->x.count, count);
+    NEXT();
+}
+
 // Makes the closure from cells that are at hand, or returns false. No collection can come in between, so a closure
 // that is left unfinished is only garbage, and the upvalues opened for it do no harm.
 static ALWAYS_INLINE bool try_new_closure(lua_State *L, Proto *proto, Value *base, Value *target) {

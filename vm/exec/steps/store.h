@@ -9,6 +9,7 @@
 #ifndef PERIGEE_EXEC_STEPS_STORE_H
 #define PERIGEE_EXEC_STEPS_STORE_H
 
+#include "vm/exec/steps/call.h"
 #include "vm/exec/steps/read.h"
 
 // SETFIELD, SETFIELDK or SETTABUP.
@@ -180,7 +181,8 @@ STEP(set_list) {
     }
     const Table *table = source->as.table;
     const size_t count = at->ip->b;
-    if (UNLIKELY(at->ip->x.count + count > table->array_size || is_black(table) || table_is_frozen(table))) {
+    if (UNLIKELY(count == OPEN_COUNT || at->ip->x.count + count > table->array_size || is_black(table) ||
+                 table_is_frozen(table))) {
         return STEP_MISSED;
     }
     Value *items = table->array + at->ip->x.count;

@@ -6,7 +6,10 @@
 #include "lauxlib.h"
 #include "lua.h"
 #include "perigee.h"
+#include "vm/api/api.h"
 #include "vm/lib/string/pattern.h"
+#include "vm/object/table.h"
+#include "vm/object/userdata.h"
 
 enum {
     // With this bound the matcher can charge every item alike.
@@ -371,16 +374,16 @@ void pattern_push_cache(lua_State *L) {
 }
 
 const Pattern *pattern_push_cached(lua_State *L, int cache, int index) {
-    lua_pushvalue(L, index);
-    if (lua_rawget(L, cache) == LUA_TUSERDATA) {
-        const Pattern *pattern = lua_touserdata(L, -1);
+    const Value *known = table_get(L->global, TABLE_AT(cache), SLOT(index));
+    if (is_userdata(known)) {
+        copy_value(PUSH(), known);
+        const Pattern *pattern = userdata_bytes(known->as.userdata);
         // A hit costs the steps of a miss, so that a script's count does not depend on when the collector ran.
         if (pattern->compile_steps > 0) {
             perigee_spend(L, pattern->compile_steps);
         }
         return pattern;
     }
-    lua_pop(L, 1);
     size_t length;
     const char *text = lua_tolstring(L, index, &length);
     const Pattern *pattern = pattern_push_compiled(L, text, length, true);

@@ -1,5 +1,6 @@
 #include "vm/exec/error.h"
 
+#include "vm/exec/call.h"
 #include "vm/exec/interpreter.h"
 #include "vm/exec/metamethod.h"
 #include "vm/exec/names.h"
@@ -7,6 +8,7 @@
 
 void error_raise(lua_State *L) {
     if (L->protection.message_handler != 0 && L->global->limits.stop == PERIGEE_STOP_NONE) {
+        stack_ensure(L, 1); // a handler that cannot be called fails again and again, a few slots higher each time
         Value *callee = L->top++ - 1;
         copy_value(callee + 1, callee);
         copy_value(callee, L->stack + L->protection.message_handler);

@@ -15,6 +15,8 @@ enum {
     WORK_PER_BYTE = 2,
     WORK_PER_SWEPT_CELL = 3,
     WORK_PER_TRIMMED_PAGE = 1024,
+    // Even a heap that does not grow gets major cycles, or its dead old objects would never be finalized.
+    MOST_MINORS_IN_A_ROW = 64,
     COMPUTED_SHAPES_PER_CYCLE = 32
 };
 
@@ -96,6 +98,7 @@ static void begin_cycle(lua_State *L) {
     Collector *collector = &g->collector;
     const size_t base = larger_size(collector->live_after_major, SMALLEST_PACED_HEAP);
     collector->minor = g->heap.keeps_black && collector->generational &&
+                       collector->minors_in_a_row < MOST_MINORS_IN_A_ROW &&
                        collector->live_after_cycle <= base + percent_of(base, collector->major_multiplier);
     if (g->heap.keeps_black && !collector->minor) {
         begin_whitening(g);
@@ -128,6 +131,7 @@ static void begin_trimming(Global *g) {
     Collector *collector = &g->collector;
     const size_t live = heap_live_bytes(&g->heap);
     collector->live_after_cycle = live;
+    collector->minors_in_a_row = collector->minor ? collector->minors_in_a_row + 1 : 0;
     if (!collector->minor) {
         collector->live_after_major = live;
     }

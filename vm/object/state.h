@@ -115,6 +115,7 @@ typedef struct Collector {
     bool revived;    // this cycle kept dead objects for their finalizers
     uint32_t holds;  // reasons not to collect at all
     uint32_t finalizing;
+    uint32_t minors_in_a_row;
     ObjectList gray;
     ObjectList large;   // gray tables that wait their turn to be traversed in slices
     ObjectList weak;    // weak tables that have been reached

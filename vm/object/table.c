@@ -22,6 +22,7 @@ static void grow_slots(lua_State *L, Table *table, size_t capacity) {
     table->slots = slots;
     table->slot_capacity = (uint8_t)capacity;
     table->flags |= TABLE_SLOTS_OUTSIDE;
+    table_changed(L->global, table);
 }
 
 Table *table_new(lua_State *L, Value *anchor, Shape *shape, size_t item_count, size_t field_count) {

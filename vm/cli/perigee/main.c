@@ -41,6 +41,7 @@ static int open_libraries(lua_State *L) {
         perigee_enableffi(L);
     }
     set_argument_table(L, options);
+    lua_gc(L, LUA_GCGEN, 0, 0); // as lua5.4 does
     return 0;
 }
 

@@ -18,5 +18,5 @@ for call in 's:find(("a*"):rep(20) .. "b")' 's:find(s:sub(1, 9999) .. "ba", 1, t
 done
 
 expect 1 '*step limit*stack traceback:*' --max-steps=10000 -e 'while true do pcall(function() while true do end end) end'
-expect 1 '*not enough memory*stack traceback:*(command line):1:*' --max-memory=4M -e 'local t = {} for i = 1, 1e7 do t[i] = {} end'
+expect 1 '*not enough memory*stack traceback:*:1: in main chunk*' --max-memory=4M -e 'local t = {} for i = 1, 1e7 do t[i] = {} end'
 expect 0 0 --rules=5.1 -e 'print(#setmetatable({}, {__len = function() return 1 end}))'

@@ -94,9 +94,12 @@ api_deps = [perigee_shared_dep, cmocka_dep, threads_dep]
 api_support = static_library('api_support', 'api/support.c', include_directories: root_include, dependencies: api_deps)
 api_deps += declare_dependency(link_with: api_support, include_directories: root_include, compile_args: defines)
 
+# Functions of the library that a test wraps, to count their calls.
+spies = {'tests/unit/profile_test.c': ['-Wl,--wrap=general_execute,--wrap=resolve_callable']}
+
 foreach kind, deps : {'unit': unit_deps, 'api': api_deps}
   foreach path : found[kind]
-    program = executable(kind + '_' + fs.stem(path), source_root / path, dependencies: deps)
+    program = executable(kind + '_' + fs.stem(path), source_root / path, dependencies: deps, link_args: spies.get(path, []))
     test(path, program, workdir: source_root / fs.parent(path), suite: kind, kwargs: test_settings)
   endforeach
 endforeach

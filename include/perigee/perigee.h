@@ -72,6 +72,39 @@ LUA_API void perigee_opensandbox(lua_State *L);
 // Pushes a fresh table of globals for one script of a sandboxed state; set it as the chunk's first upvalue.
 LUA_API void perigee_newglobals(lua_State *L);
 
+// Dispatch profile
+
+// A site counts no more distinct shapes, or metatables, than this.
+#define PERIGEE_MOST_DISTINCT 1000
+
+// One instruction that has read or stored to a table, or has needed a metatable. Later versions may add members.
+typedef struct perigee_Site {
+    const char *source; // the chunk's name with no '@' or '=', or as messages show a string; "?" if stripped
+    int line;           // -1 if stripped
+    int function_line;  // where its function starts; 0 for a main chunk
+    int instruction;    // its number in the function's listing
+    const char *event;  // such as "__index"
+    const char *key;    // a constant string key, which may hold zero bytes, or NULL
+    size_t key_length;
+    // Each operation is counted once: as served by the fast path, by an absence flag, or by a full lookup.
+    uint64_t fast, absent, lookups;
+    uint64_t chain_changes; // the lookups that came after a change to a cached `__index` chain
+    uint32_t shapes, metatables;
+    const char *reason; // why it is slow, in words that may change between versions, or NULL
+} perigee_Site;
+
+// Must not call into the state. The site and its strings last until the next visit, or until the state is closed.
+typedef void (*perigee_SiteVisitor)(void *data, const perigee_Site *site);
+// Called by `lua_close` after the last finalizer. The only call that it may make is `perigee_visitprofile`.
+typedef void (*perigee_ProfileEnd)(lua_State *L, void *data);
+
+// Counts dispatch from now until the state is closed. `on_close` may be NULL; calling again only replaces it. Returns
+// 0, and does nothing, if memory is short.
+LUA_API int perigee_startprofile(lua_State *L, perigee_ProfileEnd on_close, void *data);
+// Visits each site that has been counted, in the order they first ran, even if its function has been collected.
+// Returns the number of operations that memory was too short to record.
+LUA_API uint64_t perigee_visitprofile(lua_State *L, perigee_SiteVisitor visit, void *data);
+
 // Modules
 
 // Opens the `perigee` module, which `luaL_openlibs` makes available to `require`.

@@ -4,6 +4,7 @@ core_sources += files(
   'debug.c',
   'limits.c',
   'load.c',
+  'profile.c',
   'stack.c',
   'state.c',
   'tables.c',

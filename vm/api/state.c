@@ -5,6 +5,7 @@
 
 #include "vm/exec/coroutine.h"
 #include "vm/exec/limits.h"
+#include "vm/exec/profile.h"
 #include "vm/object/table.h"
 
 #ifdef __linux__
@@ -103,6 +104,7 @@ void lua_close(lua_State *L) {
     g->closing = true;
     finalizer_make_all_due(g);
     finalize_due(L, SIZE_MAX);
+    profile_close(L);
     free_state(g);
 }
 

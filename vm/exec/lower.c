@@ -1,6 +1,7 @@
 #include "vm/exec/lower.h"
 
 #include "vm/exec/call.h"
+#include "vm/exec/profile.h"
 #include "vm/exec/steps/call.h"
 #include "vm/object/number.h"
 
@@ -284,6 +285,9 @@ void lower(lua_State *L, Proto *proto) {
         ops[position].handler = fused_handler(&ops[position], proto->code_count - position);
     }
     proto->ops = ops;
+    if (UNLIKELY(L->global->profile != NULL)) {
+        profile_adopt(L->global, proto);
+    }
     proto->frame_bytes = offset_of(proto->register_count);
     proto->call_steps = (int32_t)(1 + proto->code_count / INSTRUCTIONS_PER_STEP / 4);
     proto->direct_arity = proto->is_vararg ? PROTO_NEVER_DIRECT : proto->parameter_count;
@@ -302,6 +306,10 @@ void op_install(lua_State *L, Op *ip, Kind kind) {
     const Proto *proto = running_proto(L->frame->base);
     const size_t position = op_position(proto, ip);
     ip->kind = (uint8_t)kind;
+    if (UNLIKELY(L->global->profile != NULL)) {
+        profile_install(L->global, proto, (uint32_t)position);
+        return;
+    }
     for (size_t back = 0; back < LONGEST_FUSION && back <= position; back++) {
         Op *op = ip - back;
         if (op->kind != KIND_builtin) {

@@ -11,6 +11,8 @@ core_sources += files(
   'lower.c',
   'metamethod.c',
   'names.c',
+  'profile.c',
+  'profile_observe.c',
 )
 
 handler_sources += files(
@@ -22,6 +24,7 @@ handler_sources += files(
   'handlers/control.c',
   'handlers/fused.c',
   'handlers/loop.c',
+  'handlers/profile.c',
   'handlers/read.c',
   'handlers/store.c',
 )

@@ -10,6 +10,7 @@
 #include "lualib.h"
 #include "perigee.h"
 #include "vm/cli/perigee/options.h"
+#include "vm/cli/perigee/profile.h"
 #include "vm/cli/perigee/repl.h"
 #include "vm/cli/perigee/runner.h"
 
@@ -157,7 +158,7 @@ static bool run_in_new_state(Options *options) {
     if (runner == NULL) {
         return false;
     }
-    const bool ran = run(runner, options);
+    const bool ran = (!options->profile || profile_begin(runner->L, options)) && run(runner, options);
     const bool closed = runner_close(runner);
     return ran && closed;
 }

@@ -3,6 +3,8 @@ perigee_command_sources = files(
   'editor.c',
   'main.c',
   'options.c',
+  'profile.c',
+  'profile_report.c',
   'repl.c',
   'runner.c',
 )

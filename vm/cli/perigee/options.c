@@ -108,6 +108,12 @@ static bool apply_max_memory(Parser *parser, const char *value) {
     return count > 0 && count <= SIZE_MAX >> shift;
 }
 
+static bool apply_profile(Parser *parser, const char *value) {
+    parser->options->profile = true;
+    parser->options->profile_path = value;
+    return value == NULL || value[0] != '\0';
+}
+
 static const Option option_table[] = {
     {"-e", VALUE_REQUIRED, apply_execute, "-e stat", "execute string 'stat'", NULL},
     {"-i", VALUE_NONE, apply_interactive, "-i", "enter interactive mode after executing 'script'", NULL},
@@ -124,6 +130,8 @@ static const Option option_table[] = {
     {"--max-memory", VALUE_REQUIRED, apply_max_memory, "--max-memory=SIZE", "cap memory at SIZE bytes, or K, M or G",
      "a positive whole number with an optional K, M or G, such as 64M"},
     {"--sandbox", VALUE_NONE, apply_sandbox, "--sandbox", "open only what is safe for untrusted scripts", NULL},
+    {"--profile-dispatch", VALUE_OPTIONAL, apply_profile, "--profile-dispatch[=FILE]",
+     "report the busiest dispatch sites, or write JSON", "the name of a file"},
     {"--help", VALUE_NONE, apply_help, "--help", "show this text and exit", NULL},
     {"--version", VALUE_NONE, apply_version, "--version", "show version information and exit", NULL},
 };
@@ -131,7 +139,7 @@ static const Option option_table[] = {
 enum { OPTION_COUNT = sizeof option_table / sizeof *option_table };
 
 static void print_usage_line(FILE *stream, const char *synopsis, const char *help) {
-    fprintf(stream, "  %-26s%s\n", synopsis, help);
+    fprintf(stream, "  %-27s%s\n", synopsis, help);
 }
 
 void options_print_usage(const Options *options, FILE *stream) {

@@ -30,6 +30,8 @@ typedef struct {
     bool show_version;
     bool ignore_environment;
     bool sandbox;
+    bool profile;
+    const char *profile_path; // NULL for text on standard error.
     perigee_Rules rules;
     // Zero is no limit.
     uint64_t max_steps;

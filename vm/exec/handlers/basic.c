@@ -3,6 +3,7 @@
 #include "vm/exec/hook.h"
 #include "vm/exec/learn.h"
 #include "vm/exec/limits.h"
+#include "vm/exec/profile.h"
 #include "vm/exec/steps/branch.h"
 #include "vm/exec/steps/call.h"
 #include "vm/exec/steps/move.h"
@@ -26,6 +27,9 @@ HANDLER(trace) {
     }
     general_save_state(L, ip, base);
     hook_instruction(L);
+    if (UNLIKELY(L->global->profile != NULL)) {
+        profile_traced(L, ip);
+    }
     RESUME_AT(general_execute(L, ip, L->frame->base));
 }
 

@@ -61,6 +61,19 @@ static ALWAYS_INLINE Value *api_push(lua_State *L, const char *call) {
 #define PUSH() api_push(L, __func__)
 #define REQUIRE_VALUES(count) API_CHECK((count) <= L->top - L->frame->base, "not enough values on the stack")
 
+// Hosts pass the same few literals over and over, and comparing one costs less than interning it.
+static inline String *api_string(lua_State *L, const char *text) {
+    String **recent = &L->global->recent_names[((uintptr_t)text ^ (uintptr_t)text >> 7) % RECENT_NAME_COUNT];
+    if (LIKELY(*recent != NULL) && LIKELY(strcmp((*recent)->bytes, text) == 0)) {
+        return *recent;
+    }
+    String *string = string_from_text(L, text);
+    if (string_is_short(string)) {
+        *recent = string;
+    }
+    return string;
+}
+
 // Follows a store to the slot of `index`, which may be an upvalue of the running function.
 static inline void api_barrier(lua_State *L, int index, const Value *slot) {
     if (index < LUA_REGISTRYINDEX) {

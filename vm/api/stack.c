@@ -146,7 +146,7 @@ const char *lua_pushstring(lua_State *L, const char *text) {
         set_nil(PUSH());
         return NULL;
     }
-    return push_string(L, string_from_text(L, text), __func__);
+    return push_string(L, api_string(L, text), __func__);
 }
 
 const char *lua_pushvfstring(lua_State *L, const char *format, va_list arguments) {

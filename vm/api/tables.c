@@ -19,7 +19,7 @@ static NO_INLINE int get_slowly(lua_State *L, const Value *object) {
 }
 
 static inline int get_by_name(lua_State *L, const Value *object, const char *name, const char *call) {
-    String *key = string_from_text(L, name);
+    String *key = api_string(L, name);
     if (LIKELY(is_table(object) && string_is_short(key))) {
         const Value *found = table_get_name(object->as.table, key);
         if (LIKELY(!is_nil(found)) || table_lacks(object->as.table, EVENT_INDEX)) {
@@ -144,7 +144,7 @@ static inline bool try_replace(lua_State *L, Table *table, Value *place) {
 }
 
 static inline void set_by_name(lua_State *L, const Value *object, const char *name) {
-    String *key = string_from_text(L, name);
+    String *key = api_string(L, name);
     if (!is_table(object) || !string_is_short(key) || key->event != EVENT_NONE ||
         !try_replace(L, object->as.table, table_find_name(object->as.table, key))) {
         set_object(L->top++, key);

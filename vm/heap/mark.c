@@ -264,6 +264,9 @@ void mark_roots(lua_State *L) {
 }
 
 static void mark_cached_strings(Global *g) {
+    for (size_t index = 0; index < RECENT_NAME_COUNT; index++) {
+        mark_if_present(g, g->recent_names[index]);
+    }
     for (size_t byte = 0; byte <= UINT8_MAX; byte++) {
         mark_if_present(g, g->characters[byte]);
     }

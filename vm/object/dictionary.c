@@ -2,7 +2,7 @@
 
 #include "vm/object/raise.h"
 
-enum { BYTES_COMPARED_PER_STEP = 256 };
+enum { BYTES_COMPARED_PER_STEP = 256, ENTRIES_AHEAD = 16 };
 
 static inline uint32_t key_hash(Global *g, Payload key, uint8_t tag) {
     if (tag == TAG_SHORT_STRING) {
@@ -118,6 +118,11 @@ void dictionary_rebuild(lua_State *L, Table *table, size_t extra) {
     table->flags |= TABLE_DICTIONARY | TABLE_SLOTS_OUTSIDE;
     table->shape = g->shapes.dictionary;
     for (size_t index = 0; index < present; index++) {
+        if (index + ENTRIES_AHEAD < present) {
+            const Entry *ahead = &entries[index + ENTRIES_AHEAD];
+            __builtin_prefetch(&dictionary->buckets[key_hash(g, ahead->key, ahead->value.key_tag) & dictionary->mask],
+                               1);
+        }
         link_entry(g, dictionary, &entries[index]);
     }
     // Keys that came from a shape are now the table's own references.

@@ -152,7 +152,7 @@ typedef struct Inherited {
     const Value *slot;
 } Inherited;
 
-enum { INHERITED_CACHE_SIZE = 512, BUILTIN_CAPACITY = 64 };
+enum { INHERITED_CACHE_SIZE = 512, BUILTIN_CAPACITY = 64, RECENT_NAME_COUNT = 128 };
 
 typedef struct Limits {
     int64_t granted;     // the fuel as it was last filled
@@ -200,7 +200,8 @@ struct Global {
     } next; // where the interpreter goes on after it has returned to C
     lua_CFunction builtins[BUILTIN_CAPACITY];
     String *type_names[LUA_NUMTYPES];
-    String *characters[UINT8_MAX + 1]; // one-byte strings, made on demand
+    String *recent_names[RECENT_NAME_COUNT]; // short strings by the address of the C text that they were made from
+    String *characters[UINT8_MAX + 1];       // one-byte strings, made on demand
     Inherited inherited[INHERITED_CACHE_SIZE];
 };
 

@@ -91,9 +91,9 @@ static inline size_t table_array_bytes(const Table *table) {
     return array_capacity(table->array_size) * sizeof(Value);
 }
 
-// Small dictionaries can afford shorter chains.
+// Every entry passed in a chain is a cache miss in a large dictionary, so chains are kept short.
 static inline size_t dictionary_bucket_count(size_t capacity) {
-    return capacity <= 4096 ? capacity * 2 : capacity;
+    return capacity * 2;
 }
 
 static inline size_t dictionary_bytes(size_t capacity) {

@@ -5,6 +5,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "lauxlib.h"
 #include "lua.h"
 #include "lualib.h"
@@ -163,7 +167,17 @@ static bool run_in_new_state(Options *options) {
     return ran && closed;
 }
 
+// A collector frees in bursts. By default glibc hands each burst back to the kernel, only to fault it in again.
+static void tune_allocator(void) {
+#ifdef __GLIBC__
+    enum { OWN_MAPPING_FROM = 4 << 20, KEPT_WHEN_FREE = 8 << 20 };
+    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_FROM);
+    mallopt(M_TRIM_THRESHOLD, KEPT_WHEN_FREE);
+#endif
+}
+
 int main(int argument_count, char **arguments) {
+    tune_allocator();
     Options options;
     bool succeeded = true;
     switch (options_parse(&options, argument_count, arguments)) {

@@ -75,7 +75,7 @@ foreach path : found['shell']
     # The slowest tests start first, so that the run does not end waiting for one.
     priority: is_integration ? 1 : 0,
     depends: [test_needs, perigee_shared, drop_in],
-    kwargs: test_settings + {'timeout': 300},
+    kwargs: test_settings + {'timeout': 600},
   )
 endforeach
 

@@ -162,10 +162,10 @@ static void push_slow_chunk(lua_State *L, int padding) {
         L, lua_pushfstring(L,
                            "local padding, code, functions = %d, {}, {}\n"
                            "for i = 1, 20 do\n"
-                           "    code[i] = ('JTRUE 0 2; CLOSURE 0 %%d; JUMP %%d;'):format(i - 1, -padding - 3 * i)\n"
+                           "    code[i] = ('JTRUE 0 2; CLOSURE 21 %%d; JUMP %%d;'):format(i - 1, -padding - 3 * i)\n"
                            "    functions[i] = { code = 'RETURN 0 1', upvalues = { { register = i } } }\n"
                            "end\n"
-                           "return " ASSEMBLER ".assemble({ registers = 21, parameters = 21, functions = functions,\n"
+                           "return " ASSEMBLER ".assemble({ registers = 22, parameters = 21, functions = functions,\n"
                            "    code = ('JTRUE 0 0;'):rep(padding) .. table.concat(code) .. 'RETURN 0 1' })",
                            padding));
     lua_remove(L, -2);

@@ -301,6 +301,8 @@ static Op *control(lua_State *L, Op *ip, Value *base, Instruction instruction) {
     case OP_TFORPREP:
         close_mark(L, &a[LOOP_CLOSING]);
         forget_traversal(&a[LOOP_CLOSING]);
+        // To a hook, the first call of the iterator is part of entering the loop.
+        L->frame->link.flags |= ip->y.target->kind == KIND_trace ? FRAME_HOOKED : 0;
         return ip->y.target;
     case OP_TFORCALL:
         forget_traversal(&a[LOOP_CLOSING]);

@@ -55,9 +55,9 @@ Handler plain_handler(Kind kind) {
         X(move, move, move) X(get_upvalue, move, move) X(global_own, field_own, move)                                  \
             X(method_foreign, move, builtin_byte) X(global_own, move, builtin_type) X(move, move, tail_call)
 
-// A step that misses goes straight to its second tier.
+// A step that misses goes straight to its second tier. Not every step is part of a sequence.
 #define X(name, on_miss)                                                                                               \
-    static ALWAYS_INLINE Handler on_miss_of_##name(void) {                                                             \
+    __attribute__((unused)) static ALWAYS_INLINE Handler on_miss_of_##name(void) {                                     \
         return handler_##on_miss;                                                                                      \
     }
 STEP_KINDS(X)

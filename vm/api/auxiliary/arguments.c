@@ -26,7 +26,7 @@ static void raise_not_integer(lua_State *L, int argument) {
 }
 
 static NO_INLINE lua_Integer convert_integer(lua_State *L, int argument) {
- int converted;
+    int converted;
     const lua_Integer value = lua_tointegerx(L, argument, &converted);
     if (luai_unlikely(!converted))
         raise_not_integer(L, argument);

@@ -85,6 +85,7 @@
     X(name##_own, name##_missed)                                                                                       \
     X(name##_inherited, name##_missed)                                                                                 \
     X(name##_foreign, name##_missed)                                                                                   \
+    X(name##_event, read_learn)                                                                                        \
     X(name##_any, name##_other)
 
 #define GET_KINDS(X)                                                                                                   \
@@ -101,12 +102,14 @@
     X(name##_fill, name##_missed)                                                                                      \
     X(name##_fill_event, store_learn)                                                                                  \
     X(name##_add, name##_missed)                                                                                       \
+    X(name##_event, store_learn)                                                                                       \
     X(name##_any, name##_other)
 
 #define SET_KINDS(X)                                                                                                   \
     STORE_KINDS(X, store)                                                                                              \
     STORE_KINDS(X, store_constant)                                                                                     \
     STORE_KINDS(X, store_global)                                                                                       \
+    X(set_table_name, set_table_other)                                                                                 \
     X(set_table, set_table_other)                                                                                      \
     X(set_table_constant, set_table_constant_other)                                                                    \
     X(set_index, set_index_other)                                                                                      \

@@ -10,8 +10,8 @@
 enum { CONSTRUCTOR_SAMPLES = 24, MOST_GUESSED_FIELDS = 16 };
 
 // The states of a site, in the order of READ_KINDS and STORE_KINDS.
-enum { READ_OWN, READ_INHERITED, READ_FOREIGN, READ_ANY };
-enum { STORE_OWN, STORE_FILL, STORE_FILL_EVENT, STORE_ADD, STORE_ANY };
+enum { READ_OWN, READ_INHERITED, READ_FOREIGN, READ_EVENT, READ_ANY };
+enum { STORE_OWN, STORE_FILL, STORE_FILL_EVENT, STORE_ADD, STORE_EVENT, STORE_ANY };
 
 #ifdef PERIGEE_NO_INLINE_CACHES
 static const bool caches_enabled = false;
@@ -70,6 +70,11 @@ static Site *site_for(lua_State *L, const Op *ip, int state, Shape *shape) {
     return site;
 }
 
+static bool goes_to_function(Global *g, const Value *receiver, const String *key, Event event) {
+    return metatable_if_lacking(receiver, key, shape_bucket(key)) != NULL &&
+           is_function(metamethod_of(g, receiver, event));
+}
+
 // Returns the state for a receiver that does not have the key, or -1 to decide later.
 static int learn_inherited(lua_State *L, Op *ip, int state, const Value *receiver) {
     Global *g = L->global;
@@ -113,6 +118,8 @@ void learn_read(lua_State *L, Op *ip, Value *base) {
     int state = READ_ANY;
     if (!caches_enabled || !(is_new || is_stale(L->global, ip, old_state, receiver) || op_may_learn(ip))) {
         state = READ_ANY;
+    } else if (goes_to_function(L->global, receiver, ip->y.key, EVENT_INDEX)) {
+        state = READ_EVENT;
     } else if (place == NULL) {
         state = learn_inherited(L, ip, old_state, receiver);
     } else if (!is_nil(place) || !table_is_dictionary(receiver->as.table)) {
@@ -123,8 +130,8 @@ void learn_read(lua_State *L, Op *ip, Value *base) {
     if (state < 0 && (!is_new || ip->x.count++ < MOST_WAITS)) {
         return;
     }
-    if (state < 0 || state == READ_ANY) {
-        state = READ_ANY;
+    state = state < 0 ? READ_ANY : state;
+    if (state >= READ_EVENT) {
         ip->c = (uint16_t)shape_bucket(ip->y.key);
     }
     if (state != old_state) {
@@ -166,16 +173,27 @@ void learn_store(lua_State *L, Op *ip, Value *base) {
     const Value *receiver = store_receiver(&at, instruction.opcode == OP_SETTABUP ? STORE_GLOBAL : STORE_REGISTER);
     String *key = running_proto(base)->constants[instruction.c].as.string;
     int state = STORE_ANY;
-    if (caches_enabled && op_may_learn(ip) && is_table(receiver) && !table_is_frozen(receiver->as.table)) {
+    const bool learning = caches_enabled && op_may_learn(ip);
+    if (learning && goes_to_function(L->global, receiver, key, EVENT_NEWINDEX)) {
+        state = STORE_EVENT;
+    } else if (learning && is_table(receiver) && !table_is_frozen(receiver->as.table)) {
         state = choose_store(L, ip, receiver->as.table, key);
     }
-    if (state == STORE_ANY) {
+    if (state >= STORE_EVENT) {
         ip->x.key = key;
         ip->c = (uint16_t)shape_bucket(key);
     }
     if (state >= 0) {
         op_install(L, ip, state == STORE_ANY && key->event != EVENT_NONE ? KIND_general : (Kind)(first + state));
     }
+}
+
+void learn_computed_store(lua_State *L, Op *ip, Value *base) {
+    const Value *receiver = REGISTER(a);
+    const Value *key = REGISTER(c);
+    const bool replaces_name = key->tag == TAG_SHORT_STRING && is_table(receiver) &&
+                               !is_nil(table_get_name(receiver->as.table, key->as.string));
+    op_install(L, ip, op_may_learn(ip) && replaces_name ? KIND_set_table_name : KIND_set_table);
 }
 
 // Operand c of a call tells whether it is a tail call.

@@ -9,6 +9,7 @@ void learn_binary(lua_State *L, Op *ip, Value *base);
 void learn_comparison(lua_State *L, Op *ip, Value *base);
 void learn_read(lua_State *L, Op *ip, Value *base);
 void learn_store(lua_State *L, Op *ip, Value *base);
+void learn_computed_store(lua_State *L, Op *ip, Value *base);
 void learn_call(lua_State *L, Op *ip, Value *base);
 
 // Does a NEWTABLE, and watches how many fields its tables gain. This one allocates, and returns where to go on.

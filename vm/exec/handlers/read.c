@@ -12,12 +12,6 @@ HANDLER(read_learn) {
     CONTINUE_IN(general);
 }
 
-// Calls an `__index` function of the receiver's own metatable.
-static ALWAYS_INLINE Step index_event(lua_State *L, Cursor *at, const Table *metatable, const Value *receiver,
-                                      Value key) {
-    return enter_handler(L, at, metatable, EVENT_INDEX, link_for(FINISH_STORE, 0), receiver, &key, NULL);
-}
-
 // Every case of a constant key but the errors and the chains that end in a function.
 static ALWAYS_INLINE Step read_name(lua_State *L, Cursor *at, ReadMode mode) {
     Global *g = L->global;

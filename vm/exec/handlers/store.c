@@ -10,13 +10,6 @@ HANDLER(store_learn) {
     CONTINUE_IN(general);
 }
 
-static ALWAYS_INLINE Step newindex_event(lua_State *L, Cursor *at, StoreMode mode, Value key) {
-    const Value *receiver = store_receiver(at, mode);
-    const Value value = stored_value(at, mode);
-    return enter_handler(L, at, own_metatable(receiver), EVENT_NEWINDEX, link_for(FINISH_DISCARD, 0), receiver, &key,
-                         &value);
-}
-
 // Stores a name that is not an event's, when that allocates nothing; or calls a `__newindex` that is a function.
 static ALWAYS_INLINE Step store_name(lua_State *L, Cursor *at, StoreMode mode, String *key) {
     const Value *receiver = store_receiver(at, mode);
@@ -35,7 +28,7 @@ static ALWAYS_INLINE Step store_name(lua_State *L, Cursor *at, StoreMode mode, S
             return shape != NULL ? extend(table, shape, stored_value(at, mode)) : STEP_MISSED;
         }
     }
-    return newindex_event(L, at, mode, name_value(key));
+    return newindex_event(L, at, mode, own_metatable(receiver), name_value(key));
 }
 
 // A site that has its shape has missed for a passing reason, such as a barrier, and need not learn again.
@@ -84,7 +77,7 @@ static ALWAYS_INLINE Step store_computed(lua_State *L, Cursor *at, StoreMode mod
             return STEP_MISSED;
         }
     }
-    return newindex_event(L, at, mode, key);
+    return newindex_event(L, at, mode, own_metatable(receiver), key);
 }
 
 // A raw store that may allocate, without decoding the instruction again.
@@ -100,6 +93,11 @@ static NO_INLINE bool store_raw(lua_State *L, Op *ip, Value *base, StoreMode mod
     return true;
 }
 
+static HANDLER(set_table_learn) {
+    learn_computed_store(L, ip, base);
+    CONTINUE_IN(general);
+}
+
 #define COMPUTED_SECOND_TIER(name, mode, is_index)                                                                     \
     static HANDLER(name##_raw) {                                                                                       \
         if (store_raw(L, ip, base, mode, is_index)) {                                                                  \
@@ -108,6 +106,9 @@ static NO_INLINE bool store_raw(lua_State *L, Op *ip, Value *base, StoreMode mod
         CONTINUE_IN(general);                                                                                          \
     }                                                                                                                  \
     HANDLER(name##_other) {                                                                                            \
+        if ((mode) == STORE_REGISTER && !(is_index) && UNLIKELY(ip->misses < MOST_MISSES)) {                           \
+            CONTINUE_IN(set_table_learn);                                                                              \
+        }                                                                                                              \
         Cursor at = {ip, base};                                                                                        \
         FOLLOW(                                                                                                        \
             store_computed(L, &at, mode, (is_index) ? integer_value(ip->x.constant.integer) : snapshot(REGISTER(c))),  \

@@ -1,13 +1,14 @@
-// Steps that read a table. A site with a constant key has the key in y, and is in one of four states:
+// Steps that read a table. A site with a constant key has the key in y, and is in one of five states:
 //   own        the receiver's shape is x, and has the key at byte offset c;
 //   inherited  the receiver is a table that lacks the key, and the site record x says where its chain has it;
 //   foreign    the same for a receiver that is not a table;
+//   event      the receiver lacks the key, by a search from bucket c, and has a function as its `__index`;
 //   any        it searches the receiver's shape, starting at bucket c, and then the state's cache of chains.
 // A site remembers where a value is, never the value.
 #ifndef PERIGEE_EXEC_STEPS_READ_H
 #define PERIGEE_EXEC_STEPS_READ_H
 
-#include "vm/exec/metamethod.h"
+#include "vm/exec/steps/call.h"
 #include "vm/exec/steps/move.h"
 
 // GETFIELD, SELF or GETTABUP.
@@ -67,6 +68,32 @@ static ALWAYS_INLINE Step read_foreign(lua_State *L, Cursor *at, ReadMode mode) 
                                  : STEP_MISSED;
 }
 
+// Returns the metatable of a userdata, or of a table whose shape has no slot for the key; otherwise null.
+static ALWAYS_INLINE const Table *metatable_if_lacking(const Value *receiver, const String *key, unsigned bucket) {
+    if (!is_table(receiver)) {
+        return own_metatable(receiver);
+    }
+    const Table *table = receiver->as.table;
+    return LIKELY(!table_is_dictionary(table)) && LIKELY(shape_find_from(table->shape, key, bucket) == 0)
+               ? table->metatable
+               : NULL;
+}
+
+static ALWAYS_INLINE Step index_event(lua_State *L, Cursor *at, const Table *metatable, const Value *receiver,
+                                      Value key) {
+    return enter_handler(L, at, metatable, EVENT_INDEX, link_for(FINISH_STORE, 0), receiver, &key, NULL);
+}
+
+// Copying the receiver first is harmless if the step then misses: every way of doing a SELF does the same.
+static ALWAYS_INLINE Step read_event(lua_State *L, Cursor *at, ReadMode mode) {
+    const Value *receiver = read_receiver(at, mode);
+    if (mode == READ_METHOD) {
+        copy_value(OPERAND(a) + 1, receiver);
+    }
+    String *key = at->ip->y.key;
+    return index_event(L, at, metatable_if_lacking(receiver, key, at->ip->c), receiver, name_value(key));
+}
+
 static ALWAYS_INLINE Step read_any(lua_State *L, Cursor *at, ReadMode mode) {
     const Value *receiver = read_receiver(at, mode);
     if (UNLIKELY(!is_table(receiver))) {
@@ -99,6 +126,9 @@ static ALWAYS_INLINE Step read_any(lua_State *L, Cursor *at, ReadMode mode) {
     }                                                                                                                  \
     STEP(name##_foreign) {                                                                                             \
         return read_foreign(L, at, mode);                                                                              \
+    }                                                                                                                  \
+    STEP(name##_event) {                                                                                               \
+        return read_event(L, at, mode);                                                                                \
     }                                                                                                                  \
     STEP(name##_any) {                                                                                                 \
         return read_any(L, at, mode);                                                                                  \

@@ -1,10 +1,12 @@
-// Steps that store to a table, and that make one. A site with a constant key is in one of five states. In the first
+// Steps that store to a table, and that make one. A site with a constant key is in one of six states. In the first
 // four, x is a shape that has the key at byte offset c, and that no frozen table has:
 //   own         the receiver has that shape, and the field is present;
 //   fill        it has that shape, and the field is likely to be nil, as in a constructor;
 //   fill_event  the same for the key of an event;
 //   add         it has that shape's parent, and gains the key;
-//   any         x is the key, and the site searches the receiver's shape starting at bucket c.
+// In the other two, x is the key, and the site searches the receiver's shape starting at bucket c:
+//   event       the receiver lacks the key, and has a function as its `__newindex`;
+//   any         it may be any table.
 // No step but fill_event stores the key of an event, and none adds to a table that a cached chain passes through.
 #ifndef PERIGEE_EXEC_STEPS_STORE_H
 #define PERIGEE_EXEC_STEPS_STORE_H
@@ -87,6 +89,17 @@ static ALWAYS_INLINE Step store_add(Cursor *at, StoreMode mode) {
     return extend(receiver->as.table, shape, stored_value(at, mode));
 }
 
+static ALWAYS_INLINE Step newindex_event(lua_State *L, Cursor *at, StoreMode mode, const Table *metatable, Value key) {
+    const Value value = stored_value(at, mode);
+    return enter_handler(L, at, metatable, EVENT_NEWINDEX, link_for(FINISH_DISCARD, 0), store_receiver(at, mode), &key,
+                         &value);
+}
+
+static ALWAYS_INLINE Step store_event(lua_State *L, Cursor *at, StoreMode mode) {
+    String *key = at->ip->x.key;
+    return newindex_event(L, at, mode, metatable_if_lacking(store_receiver(at, mode), key, at->ip->c), name_value(key));
+}
+
 static ALWAYS_INLINE Step store_any(Cursor *at, StoreMode mode) {
     const Value *receiver = store_receiver(at, mode);
     if (UNLIKELY(!is_table(receiver)) || UNLIKELY(table_is_frozen(receiver->as.table))) {
@@ -114,6 +127,9 @@ static ALWAYS_INLINE Step store_any(Cursor *at, StoreMode mode) {
     STEP(name##_add) {                                                                                                 \
         return store_add(at, mode);                                                                                    \
     }                                                                                                                  \
+    STEP(name##_event) {                                                                                               \
+        return store_event(L, at, mode);                                                                               \
+    }                                                                                                                  \
     STEP(name##_any) {                                                                                                 \
         return store_any(at, mode);                                                                                    \
     }
@@ -140,6 +156,19 @@ static ALWAYS_INLINE Step store_item(Cursor *at, StoreMode mode, int64_t key) {
 
 STEP(set_table) {
     return LIKELY(is_integer(OPERAND(c))) ? store_item(at, STORE_REGISTER, OPERAND(c)->as.integer) : STEP_MISSED;
+}
+
+// For a SETTABLE whose keys have been names that its tables had.
+STEP(set_table_name) {
+    const Value *receiver = OPERAND(a);
+    const Value *key = OPERAND(c);
+    if (UNLIKELY(key->tag != TAG_SHORT_STRING) || UNLIKELY(!is_table(receiver)) ||
+        UNLIKELY(table_is_frozen(receiver->as.table)) || UNLIKELY(key->as.string->event != EVENT_NONE)) {
+        return STEP_MISSED;
+    }
+    Value *place = table_find_name(receiver->as.table, key->as.string);
+    return place != NULL && !is_nil(place) ? put(receiver->as.table, place, stored_value(at, STORE_REGISTER))
+                                           : STEP_MISSED;
 }
 
 STEP(set_table_constant) {

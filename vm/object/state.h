@@ -152,7 +152,7 @@ typedef struct Inherited {
     const Value *slot;
 } Inherited;
 
-enum { INHERITED_CACHE_SIZE = 512, BUILTIN_CAPACITY = 64, RECENT_NAME_COUNT = 128 };
+enum { INHERITED_CACHE_SIZE = 512, BUILTIN_CAPACITY = 64, RECENT_NAME_COUNT = 128, CALL_HINT_COUNT = 512 };
 
 typedef struct Limits {
     int64_t granted;     // the fuel as it was last filled
@@ -202,6 +202,7 @@ struct Global {
     String *type_names[LUA_NUMTYPES];
     String *recent_names[RECENT_NAME_COUNT]; // short strings by the address of the C text that they were made from
     String *characters[UINT8_MAX + 1];       // one-byte strings, made on demand
+    Op *call_hints[CALL_HINT_COUNT];         // by the address of a calling op, where it last went; only ever compared
     Inherited inherited[INHERITED_CACHE_SIZE];
 };
 

@@ -12,13 +12,24 @@ static inline size_t argument_count(const lua_State *L, const Op *ip, const Valu
     return ip->b == OPEN_COUNT ? (size_t)(L->top - callee - 1) : ip->b;
 }
 
+// Returns the first op of the function that `ip` calls. Every operand of that function waits for this address, and
+// finding it from the called value takes a long chain of loads. Using the last one, when a branch has found the two
+// equal, lets the processor run ahead. The volatile read hides from the compiler that they are equal.
+static ALWAYS_INLINE Op *first_op(Global *g, const Op *ip, const Proto *proto) {
+    Op **hint = &g->call_hints[(uintptr_t)ip / sizeof(Op) % CALL_HINT_COUNT];
+    if (UNLIKELY(*hint != proto->ops)) {
+        *hint = proto->ops;
+    }
+    return *(Op *volatile *)hint;
+}
+
 static ALWAYS_INLINE Step enter(lua_State *L, Cursor *at, const Proto *proto, Value *callee, FrameLink link) {
     Frame *frame = L->frame;
     frame->ip = at->ip;
     L->frame = ++frame;
     frame->base = at->base = callee + 1;
     frame->link = link;
-    at->ip = proto->ops;
+    at->ip = first_op(L->global, at->ip, proto);
     return spend_steps(L, proto->call_steps);
 }
 
@@ -113,7 +124,7 @@ STEP(tail_call) {
         copy_value(target, ++callee);
     }
     L->frame->link.flags |= FRAME_TAIL_CALLED;
-    at->ip = proto->ops;
+    at->ip = first_op(L->global, at->ip, proto);
     return spend_steps(L, proto->call_steps);
 }
 

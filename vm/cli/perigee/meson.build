@@ -1,6 +1,7 @@
 perigee_command_sources = files(
   'completion.c',
   'editor.c',
+  'footprint.c',
   'main.c',
   'options.c',
   'profile.c',

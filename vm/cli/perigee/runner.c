@@ -169,6 +169,9 @@ Runner *runner_open(const Options *options) {
         runner_report(runner, "cannot create state: not enough memory");
         return NULL;
     }
+    if (options->max_bytes != 0) {
+        footprint_watch(&runner->footprint, runner->L, options->max_bytes);
+    }
     atomic_store(&interruptible_state, runner->L);
     lua_setwarnf(runner->L, show_warning, runner);
     perigee_setrules(runner->L, options->rules);

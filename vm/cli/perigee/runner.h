@@ -6,6 +6,7 @@
 #include <stdbool.h>
 
 #include "lua.h"
+#include "vm/cli/perigee/footprint.h"
 #include "vm/cli/perigee/options.h"
 
 typedef enum { WARNINGS_OFF, WARNINGS_ON } WarningMode;
@@ -13,6 +14,7 @@ typedef enum { WARNINGS_OFF, WARNINGS_ON } WarningMode;
 typedef struct {
     lua_State *L;
     const Options *options;
+    Footprint footprint;
     const char *error_prefix; // NULL for none.
     WarningMode warnings;
     bool inside_warning;

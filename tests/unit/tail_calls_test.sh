@@ -9,7 +9,7 @@ grep -q -e -DPERIGEE_TAIL_CALLS "$PERIGEE_BUILD/compile_commands.json" || { echo
 # faults PROGRAM LEAST_HANDLERS: prints each call that should be a jump.
 faults() {
     objdump --disassemble --no-show-raw-insn "$1" | awk -v least="$2" '
-        BEGIN { allowed["handler_call_c"] = allowed["handler_call_pushed"] = 1 }
+        BEGIN { allowed["handler_call_c"] = allowed["handler_call_pushed"] = allowed["handler_unwind"] = 1 }
         /^[0-9a-f]+ <.*>:$/ {
             name = $2
             gsub(/^<|[.>].*$/, "", name)

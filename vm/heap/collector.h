@@ -19,7 +19,8 @@ static inline bool is_dead(const Global *g, const void *object) {
     return (((const Object *)object)->marks & (g->heap.white ^ MARK_WHITES)) != 0;
 }
 
-void collector_barrier_slowly(Global *g, Object *parent, Object *child);
+// Without the attribute, clang calls this through a register from loops, which looks like a failed tail call.
+INTERNAL void collector_barrier_slowly(Global *g, Object *parent, Object *child);
 
 // Tells whether storing `value` in `parent` needs `barrier_value`.
 static inline bool needs_barrier(const void *parent, const Value *value) {

@@ -63,13 +63,12 @@ static ALWAYS_INLINE Step store_computed(lua_State *L, Cursor *at, StoreMode mod
         return key.as.string->event == EVENT_NONE ? store_name(L, at, mode, key.as.string) : STEP_MISSED;
     }
     const Value *receiver = OPERAND(a);
-    if (!is_integer(&key) && key.tag < TAG_TABLE) {
+    if (UNLIKELY(key.tag == TAG_LONG_STRING)) {
         return STEP_MISSED;
     }
     if (LIKELY(is_table(receiver))) {
         const Table *table = receiver->as.table;
-        Value *place = is_integer(&key) ? table_find_integer(L->global, table, key.as.integer)
-                                        : table_find_hashed(L->global, table, key.as, key.tag);
+        Value *place = table_find_plain(L->global, table, normal_key(&key));
         if (place != NULL && !is_nil(place)) {
             return table_is_frozen(table) ? STEP_MISSED : put(table, place, stored_value(at, mode));
         }
@@ -93,9 +92,13 @@ static NO_INLINE bool store_raw(lua_State *L, Op *ip, Value *base, StoreMode mod
     return true;
 }
 
+static HANDLER(set_table_raw);
+
 static HANDLER(set_table_learn) {
     learn_computed_store(L, ip, base);
-    CONTINUE_IN(general);
+    Cursor at = {ip, base};
+    FOLLOW(store_computed(L, &at, STORE_REGISTER, snapshot(REGISTER(c))), at);
+    CONTINUE_IN(set_table_raw);
 }
 
 #define COMPUTED_SECOND_TIER(name, mode, is_index)                                                                     \

@@ -209,8 +209,7 @@ void close_mark(lua_State *L, Value *slot) {
     if (slot <= L->to_close) {
         error_runtime(L, "to-be-closed variable is not above the previous one");
     }
-    slot->link = stack_index(L, L->to_close);
-    L->to_close = slot;
+    close_add(L, slot);
 }
 
 void close_from_c(lua_State *L, Value *level) {

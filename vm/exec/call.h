@@ -117,6 +117,11 @@ static inline Value *adjust_arguments(const Proto *proto, Value *callee, Value *
 // Marks a slot above the others that are marked. Raises unless its value is false or can be closed.
 void close_mark(lua_State *L, Value *slot);
 
+static inline void close_add(lua_State *L, Value *slot) {
+    slot->link = stack_index(L, L->to_close);
+    L->to_close = slot;
+}
+
 // Takes the last marked variable off the list, and returns it.
 static inline Value *close_take(lua_State *L) {
     Value *variable = L->to_close;

@@ -1,5 +1,5 @@
-// Debug hooks. A thread with a hook runs a second execution form in which every op is `trace`, and which does all
-// its work by the general path. Frames change form as they are entered or returned to, so other code pays nothing.
+// Debug hooks. A thread with a hook runs a second execution form in which every op is `trace`, and which remembers
+// nothing. Frames change form as they are entered or returned to, so other code pays nothing.
 #ifndef PERIGEE_EXEC_HOOK_H
 #define PERIGEE_EXEC_HOOK_H
 

@@ -48,11 +48,12 @@
 // Each test jumps when it holds, then when it does not, as the opcodes do.
 #define TEST_KINDS(X, name, on_miss) X(if_##name, on_miss) X(unless_##name, on_miss)
 
-#define BRANCH_KINDS(X)                                                                                                \
+#define BRANCH_KINDS(X) X(compare_event, compare_learn) PLAIN_BRANCH_KINDS(X)
+
+#define PLAIN_BRANCH_KINDS(X)                                                                                          \
     X(jump, general)                                                                                                   \
     X(loop, general)                                                                                                   \
     X(load_and_jump, general)                                                                                          \
-    X(compare_event, compare_learn)                                                                                    \
     TEST_KINDS(X, true, general)                                                                                       \
     TEST_KINDS(X, true_copy, general)                                                                                  \
     TEST_KINDS(X, equal, compare_other)                                                                                \
@@ -78,6 +79,7 @@
     X(iterate_pairs, iterate_other)                                                                                    \
     X(iterate_ipairs, iterate_other)                                                                                   \
     X(iterate_loop, general)                                                                                           \
+    X(to_close, general)                                                                                               \
     X(close, close_other)
 
 // A read of a constant key, by what the site has seen: see steps/read.h.

@@ -5,6 +5,7 @@
 #include "vm/exec/lower.h"
 #include "vm/exec/steps/call.h"
 #include "vm/exec/steps/store.h"
+#include "vm/object/number.h"
 
 // A constructor is watched this many times. Room for more than so many fields is not worth risking on a guess.
 enum { CONSTRUCTOR_SAMPLES = 24, MOST_GUESSED_FIELDS = 16 };
@@ -34,7 +35,10 @@ void learn_binary(lua_State *L, Op *ip, Value *base) {
     if (form != BINARY_REGISTERS) {
         ip->y.constant.number = as_float(c);
     }
-    op_install(L, ip, kind_for_binary(opcode, is_float(b) || is_float(c)));
+    // Where both types keep coming, the integers are usually just the values that a float computation starts from.
+    const bool was_floats =
+        ip->kind == kind_for_binary(opcode, true) && !event_is_bitwise((Event)opcode_info[opcode].event);
+    op_install(L, ip, kind_for_binary(opcode, is_float(b) || is_float(c) || (was_floats && ip->misses == MOST_MISSES)));
 }
 
 // The op has met a metamethod, or has stopped meeting one.

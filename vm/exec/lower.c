@@ -8,8 +8,6 @@
 // A call or a turn of a loop costs one step, and one more for this many instructions that it may run.
 enum { INSTRUCTIONS_PER_STEP = 32 };
 
-#define LARGEST_EXACT_INTEGER (INT64_C(1) << 53)
-
 typedef struct Lowering {
     const Proto *proto;
     Op *ops;
@@ -67,14 +65,14 @@ static Kind lower_binary(Op *op, Instruction instruction, const Value *constants
 static Kind lower_constant_comparison(Op *op, Opcode opcode, const Value *constant) {
     const int unless = !opcode_jumps_when_true(opcode);
     int64_t whole = 0;
-    if (number_to_integer(constant, &whole) && whole >= -LARGEST_EXACT_INTEGER && whole <= LARGEST_EXACT_INTEGER) {
+    if (number_to_integer(constant, &whole)) {
+        op->b = float_fits_integer((double)whole) && (int64_t)(double)whole == whole;
         op->x.constant.integer = whole;
         return (Kind)(KIND_if_equal_whole + (opcode - OP_JEQK));
     }
     op->x.constant = constant->as;
     if (opcode >= OP_JLTK) {
-        const bool no_integer_rounds_to_it =
-            is_float(constant) && !number_to_integer(constant, &whole) && constant->as.number != TWO_TO_THE_63;
+        const bool no_integer_rounds_to_it = constant->as.number != TWO_TO_THE_63;
         return no_integer_rounds_to_it ? (Kind)(KIND_if_less_fraction + (opcode - OP_JLTK)) : KIND_general;
     }
     op->b = constant->tag;
@@ -185,7 +183,7 @@ static const uint8_t plain_kinds[OPCODE_COUNT] = {
 
     [OP_VARARG] = KIND_vararg,
     [OP_CLOSE] = KIND_close,
-    [OP_TOCLOSE] = KIND_general,
+    [OP_TOCLOSE] = KIND_to_close,
     [OP_FORPREP] = KIND_for_prepare,
     [OP_FORLOOP] = KIND_for_loop,
     [OP_TFORPREP] = KIND_iterate_prepare,
@@ -296,6 +294,7 @@ void lower(lua_State *L, Proto *proto) {
 void lower_traced(lua_State *L, Proto *proto) {
     Op *ops = lower_form(L, proto);
     for (size_t position = 0; position < proto->code_count; position++) {
+        ops[position].misses = ops[position].kind;
         ops[position].kind = KIND_trace;
         ops[position].handler = handler_trace;
     }

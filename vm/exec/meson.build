@@ -27,4 +27,5 @@ handler_sources += files(
   'handlers/profile.c',
   'handlers/read.c',
   'handlers/store.c',
+  'handlers/trace.c',
 )

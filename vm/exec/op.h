@@ -42,7 +42,7 @@ struct Op {
     Handler handler;
     uint16_t a, b, c;
     uint8_t kind;   // the handler that it would have if nothing were fused
-    uint8_t misses; // times that it has been specialized anew
+    uint8_t misses; // times that it has been specialized anew; in the traced form, the kind that it was lowered to
     Word x, y;
 };
 

@@ -12,8 +12,10 @@ static inline uint64_t hash_fold(uint64_t left, uint64_t right) {
 }
 
 // One fold leaves keys in arithmetic progression clustered under some seeds; the second multiplication evens them out.
+// The low bits are only added, so that a run of integers fills neighbouring buckets and shares their cache lines.
 static inline uint32_t hash_bits(const Global *g, uint64_t bits) {
-    return (uint32_t)((hash_fold(bits ^ g->seeds[0], g->seeds[1]) * UINT64_C(0x9e3779b97f4a7c15)) >> 32);
+    const uint64_t mixed = hash_fold((bits >> 4) ^ g->seeds[0], g->seeds[1]) * UINT64_C(0x9e3779b97f4a7c15);
+    return (uint32_t)(mixed >> 32) + (uint32_t)(bits % 16);
 }
 
 static inline uint64_t hash_load_8(const char *bytes) {

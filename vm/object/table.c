@@ -58,22 +58,9 @@ void table_release(Global *g, Table *table) {
     }
 }
 
-static Value normal_key(const Value *key) {
-    Value normal = snapshot(key);
-    if (key->tag <= TAG_TRUE) {
-        normal.as.bits = 0;
-    } else if (is_float(key) && float_to_integer(key->as.number, &normal.as.integer)) {
-        normal.tag = TAG_INTEGER;
-    }
-    return normal;
-}
-
-static Value *find_normal(Global *g, const Table *table, const Value *key) {
-    if (key->tag == TAG_SHORT_STRING) {
-        return table_find_name(table, key->as.string);
-    }
-    if (is_integer(key)) {
-        return table_find_integer(g, table, key->as.integer);
+static inline Value *find_normal(Global *g, const Table *table, const Value *key) {
+    if (LIKELY(key->tag != TAG_LONG_STRING)) {
+        return table_find_plain(g, table, snapshot(key));
     }
     return table_is_dictionary(table) ? dictionary_find_key(g, table, key) : NULL;
 }
@@ -302,6 +289,8 @@ void table_set(lua_State *L, Table *table, const Value *key, const Value *value,
     }
     if (place == NULL) {
         place = add_key(L, table, &normal, origin);
+    } else if (is_new && table_is_dictionary(table)) {
+        table_dictionary(table)->first_present = 0;
     }
     copy_value(place, &stored);
     barrier_value(g, table, &stored);

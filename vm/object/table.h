@@ -5,6 +5,7 @@
 #define PERIGEE_OBJECT_TABLE_H
 
 #include "vm/heap/storage.h"
+#include "vm/object/number.h"
 #include "vm/object/shape.h"
 
 enum {
@@ -40,7 +41,8 @@ typedef struct Dictionary {
     uint32_t *buckets;
     uint32_t mask;
     uint32_t capacity, used;
-    uint32_t integer_keys; // entries, removed ones too, whose key is a positive integer
+    uint32_t first_present; // no entry before this index holds a value
+    uint32_t integer_keys;  // entries, removed ones too, whose key is a positive integer
 } Dictionary;
 
 static_assert(sizeof(Table) == 48 && sizeof(Entry) == 24, "a two-field object is one 80-byte cell");
@@ -147,6 +149,26 @@ static inline Value *table_find_integer(const Global *g, const Table *table, int
         return &table->array[key - 1];
     }
     return table_find_hashed(g, table, (Payload){.integer = key}, TAG_INTEGER);
+}
+
+// A key as tables hold it: a float with an integer value is that integer, and a boolean's payload is 0.
+static inline Value normal_key(const Value *key) {
+    int64_t integer = 0;
+    if (UNLIKELY(is_float(key)) && float_to_integer(key->as.number, &integer)) {
+        return integer_value(integer);
+    }
+    return UNLIKELY(key->tag <= TAG_TRUE) ? make_value((Payload){0}, key->tag) : snapshot(key);
+}
+
+// Finds a normal key that is not a long string.
+static ALWAYS_INLINE Value *table_find_plain(const Global *g, const Table *table, Value key) {
+    if (key.tag == TAG_SHORT_STRING) {
+        return table_find_name(table, key.as.string);
+    }
+    if (is_integer(&key) && table_array_holds(table, key.as.integer)) {
+        return &table->array[key.as.integer - 1];
+    }
+    return table_find_hashed(g, table, key.as, key.tag);
 }
 
 Value *table_find(Global *g, const Table *table, const Value *key);

@@ -82,11 +82,16 @@ uint32_t table_next_from(Global *g, const Table *table, uint32_t position, size_
         }
         position = TABLE_FIRST_FIELD;
     }
-    const size_t first = position - TABLE_FIRST_FIELD;
+    // Remembering where the fields start keeps a loop that takes out `next(t)` again and again from being quadratic.
+    const bool from_start = position == TABLE_FIRST_FIELD && table_is_dictionary(table);
+    const size_t first = from_start ? table_dictionary(table)->first_present : position - TABLE_FIRST_FIELD;
     for (at = first; at < field_count && is_nil(table_field_at(table, at));) {
         at++;
     }
     charge_steps(g, (at - first) / PLACES_SKIPPED_PER_STEP);
+    if (from_start) {
+        table_dictionary(table)->first_present = (uint32_t)at;
+    }
     if (at >= field_count) {
         return 0;
     }

@@ -9,20 +9,6 @@ HANDLER(binary_learn) {
     CONTINUE_IN(general);
 }
 
-// Any two numbers.
-static ALWAYS_INLINE Step binary_numbers(Cursor *at, Event event, BinaryForm form) {
-    const Value *variable = OPERAND(b);
-    const Value other = form == BINARY_REGISTERS ? snapshot(OPERAND(c)) : binary_constant(at);
-    if (UNLIKELY(!is_number(variable) || !is_number(&other))) {
-        return STEP_MISSED;
-    }
-    if (is_integer(variable) && is_integer(&other)) {
-        return binary_integers(at, event, form);
-    }
-    return form == BINARY_CONSTANT_LEFT ? compute_floats(OPERAND(a), event, as_float(&other), as_float(variable))
-                                        : compute_floats(OPERAND(a), event, as_float(variable), as_float(&other));
-}
-
 #define BINARY_SECOND_TIER(name, event, form)                                                                          \
     HANDLER(name##_other) {                                                                                            \
         if (UNLIKELY(ip->misses < MOST_MISSES)) {                                                                      \

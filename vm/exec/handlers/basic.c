@@ -1,9 +1,7 @@
 // Handlers for moves, unary operators and branches, and the ways into the general path.
 #include "vm/exec/general.h"
-#include "vm/exec/hook.h"
 #include "vm/exec/learn.h"
 #include "vm/exec/limits.h"
-#include "vm/exec/profile.h"
 #include "vm/exec/steps/branch.h"
 #include "vm/exec/steps/call.h"
 #include "vm/exec/steps/move.h"
@@ -17,20 +15,6 @@ HANDLER(general) {
 
 HANDLER(poll) {
     RESUME_AT(limits_poll_at(L, ip));
-}
-
-HANDLER(trace) {
-    if (!thread_is_traced(L)) {
-        L->frame->link.flags &= (uint8_t)~FRAME_HOOKED;
-        ip = running_proto(base)->ops + op_position(running_proto(base), ip);
-        DISPATCH();
-    }
-    general_save_state(L, ip, base);
-    hook_instruction(L);
-    if (UNLIKELY(L->global->profile != NULL)) {
-        profile_traced(L, ip);
-    }
-    RESUME_AT(general_execute(L, ip, L->frame->base));
 }
 
 static ALWAYS_INLINE Step unary_event(lua_State *L, Cursor *at, Event event) {

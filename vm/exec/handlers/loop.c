@@ -11,12 +11,24 @@ HANDLER(for_loop_other) {
     __builtin_unreachable();
 }
 
-HANDLER(close_other) {
-    if (L->to_close >= REGISTER(a)) {
-        CONTINUE_IN(general);
+// A scope's only variable to close needs no return to the instruction.
+STEP(close_one) {
+    const Value *variable = L->to_close;
+    const Table *metatable = own_metatable(variable);
+    if (L->stack + variable->link >= OPERAND(a) || !has_known_function(metatable, EVENT_CLOSE)) {
+        return STEP_MISSED;
     }
+    close_take(L);
+    return enter_handler(L, at, metatable, EVENT_CLOSE, link_for(FINISH_DISCARD, 0), variable, &absent_value, NULL);
+}
+
+HANDLER(close_other) {
     upvalues_close(L, REGISTER(a));
-    NEXT();
+    if (L->to_close < REGISTER(a)) {
+        NEXT();
+    }
+    TRY(close_one);
+    CONTINUE_IN(general);
 }
 
 // Passes over removed entries. Returns STEP_MISSED if the position is unknown and the key cannot be found.

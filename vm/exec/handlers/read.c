@@ -38,6 +38,26 @@ static ALWAYS_INLINE Step read_name(lua_State *L, Cursor *at, ReadMode mode) {
     return index_event(L, at, metatable, receiver, name_value(key));
 }
 
+// Follows a short `__index` chain from a receiver that lacks the key, to a table that has it or to a function.
+static ALWAYS_INLINE Step read_along_chain(lua_State *L, Cursor *at, const Value *link, Value key) {
+    enum { LONGEST_FREE_CHAIN = 8 };
+    const Table *metatable = own_metatable(link);
+    for (int depth = 0; metatable != NULL && depth < LONGEST_FREE_CHAIN; depth++) {
+        const Value *handler = or_absent(metatable_peek(metatable, EVENT_INDEX));
+        if (!is_table(handler)) {
+            return index_event(L, at, metatable, link, key);
+        }
+        link = handler;
+        const Value *found = or_absent(table_find_plain(L->global, link->as.table, normal_key(&key)));
+        if (!is_nil(found) || table_lacks(link->as.table, EVENT_INDEX)) {
+            copy_value(OPERAND(a), found);
+            return STEP_DONE;
+        }
+        metatable = link->as.table->metatable;
+    }
+    return STEP_MISSED;
+}
+
 // The receiver does not have the key itself, and no cache knows its chain.
 static ALWAYS_INLINE Step read_by_walking(lua_State *L, Cursor *at, ReadMode mode) {
     const Value *receiver = read_receiver(at, mode);
@@ -46,7 +66,13 @@ static ALWAYS_INLINE Step read_by_walking(lua_State *L, Cursor *at, ReadMode mod
         return STEP_MISSED;
     }
     const Value *found = inherited_walk(L->global, metatable, at->ip->y.key);
-    return found != NULL ? deliver_read(at, mode, receiver, found) : STEP_MISSED;
+    if (found != NULL) {
+        return deliver_read(at, mode, receiver, found);
+    }
+    if (mode == READ_METHOD) {
+        copy_value(OPERAND(a) + 1, receiver);
+    }
+    return read_along_chain(L, at, receiver, name_value(at->ip->y.key));
 }
 
 // A field that is nil for the moment is no reason to learn again.
@@ -77,41 +103,22 @@ READ_SECOND_TIER(field, READ_FIELD)
 READ_SECOND_TIER(method, READ_METHOD)
 READ_SECOND_TIER(global, READ_GLOBAL)
 
-// Any key that equals only itself, in a table with no `__index` or with a Lua function for one.
 static ALWAYS_INLINE Step read_computed(lua_State *L, Cursor *at, Value key) {
     const Value *receiver = OPERAND(b);
-    if (UNLIKELY(!is_table(receiver))) {
+    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(key.tag == TAG_LONG_STRING)) {
         return STEP_MISSED;
     }
-    const Table *table = receiver->as.table;
-    const Value *found = NULL;
-    if (key.tag == TAG_SHORT_STRING) {
-        found = table_find_name(table, key.as.string);
-    } else if (is_integer(&key)) {
-        found = table_find_integer(L->global, table, key.as.integer);
-    } else if (key.tag >= TAG_TABLE) {
-        found = table_find_hashed(L->global, table, key.as, key.tag);
-    } else {
+    const Value *found = or_absent(table_find_plain(L->global, receiver->as.table, normal_key(&key)));
+    if (is_nil(found) && !table_lacks(receiver->as.table, EVENT_INDEX)) {
         return STEP_MISSED;
     }
-    if (found != NULL && !is_nil(found)) {
-        copy_value(OPERAND(a), found);
-        return STEP_DONE;
-    }
-    if (table_lacks(table, EVENT_INDEX)) {
-        set_nil(OPERAND(a));
-        return STEP_DONE;
-    }
-    return STEP_MISSED;
+    copy_value(OPERAND(a), found);
+    return STEP_DONE;
 }
 
-// `read_computed` has declined, so a table lacks any key that it takes.
+// `read_computed` has declined, so a table lacks the key.
 static ALWAYS_INLINE Step read_by_event(lua_State *L, Cursor *at, Value key) {
-    const Value *receiver = OPERAND(b);
-    if (is_table(receiver) && key.tag < TAG_TABLE && key.tag != TAG_SHORT_STRING && !is_integer(&key)) {
-        return STEP_MISSED;
-    }
-    return index_event(L, at, own_metatable(receiver), receiver, key);
+    return key.tag != TAG_LONG_STRING ? read_along_chain(L, at, OPERAND(b), key) : STEP_MISSED;
 }
 
 static HANDLER(get_table_event) {

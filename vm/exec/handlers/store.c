@@ -63,13 +63,12 @@ static ALWAYS_INLINE Step store_computed(lua_State *L, Cursor *at, StoreMode mod
         return key.as.string->event == EVENT_NONE ? store_name(L, at, mode, key.as.string) : STEP_MISSED;
     }
     const Value *receiver = OPERAND(a);
-    if (!is_integer(&key) && key.tag < TAG_TABLE) {
+    if (UNLIKELY(key.tag == TAG_LONG_STRING)) {
         return STEP_MISSED;
     }
     if (LIKELY(is_table(receiver))) {
         const Table *table = receiver->as.table;
-        Value *place = is_integer(&key) ? table_find_integer(L->global, table, key.as.integer)
-                                        : table_find_hashed(L->global, table, key.as, key.tag);
+        Value *place = table_find_plain(L->global, table, normal_key(&key));
         if (place != NULL && !is_nil(place)) {
             return table_is_frozen(table) ? STEP_MISSED : put(table, place, stored_value(at, mode));
         }

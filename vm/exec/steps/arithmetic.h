@@ -36,18 +36,38 @@ static ALWAYS_INLINE Step binary_integers(Cursor *at, Event event, BinaryForm fo
                                         : compute_integers(OPERAND(a), event, variable->as.integer, other);
 }
 
+// An integer with a float constant is here too, as its result is always a float.
 static ALWAYS_INLINE Step binary_floats(Cursor *at, Event event, BinaryForm form) {
     const Value *variable = OPERAND(b);
-    if (UNLIKELY(!is_float(variable)) || (form == BINARY_REGISTERS && UNLIKELY(!is_float(OPERAND(c))))) {
+    double number = 0;
+    if (LIKELY(is_float(variable)) && (form != BINARY_REGISTERS || LIKELY(is_float(OPERAND(c))))) {
+        number = variable->as.number;
+    } else if (form != BINARY_REGISTERS && is_integer(variable) && at->ip->c == TAG_FLOAT) {
+        number = (double)variable->as.integer;
+    } else {
         return STEP_MISSED;
     }
     const double other = form == BINARY_REGISTERS ? OPERAND(c)->as.number : at->ip->y.constant.number;
-    return form == BINARY_CONSTANT_LEFT ? compute_floats(OPERAND(a), event, other, variable->as.number)
-                                        : compute_floats(OPERAND(a), event, variable->as.number, other);
+    return form == BINARY_CONSTANT_LEFT ? compute_floats(OPERAND(a), event, other, number)
+                                        : compute_floats(OPERAND(a), event, number, other);
 }
 
 static ALWAYS_INLINE Value binary_constant(const Cursor *at) {
     return make_value(at->ip->x.constant, (uint8_t)at->ip->c);
+}
+
+// Any two numbers.
+static ALWAYS_INLINE Step binary_numbers(Cursor *at, Event event, BinaryForm form) {
+    const Value *variable = OPERAND(b);
+    const Value other = form == BINARY_REGISTERS ? snapshot(OPERAND(c)) : binary_constant(at);
+    if (UNLIKELY(!is_number(variable) || !is_number(&other))) {
+        return STEP_MISSED;
+    }
+    if (is_integer(variable) && is_integer(&other)) {
+        return binary_integers(at, event, form);
+    }
+    return form == BINARY_CONSTANT_LEFT ? compute_floats(OPERAND(a), event, as_float(&other), as_float(variable))
+                                        : compute_floats(OPERAND(a), event, as_float(variable), as_float(&other));
 }
 
 // Takes a handler only from a table or userdata, and from the second operand only when numbers have no metatable.

@@ -97,14 +97,16 @@ static ALWAYS_INLINE Step test_order(Cursor *at, Order order, bool sense) {
     return STEP_MISSED;
 }
 
-// The constant is an integer that a float holds exactly.
+// The constant is an integer, and b tells whether a float holds it exactly.
 static ALWAYS_INLINE Step test_whole(Cursor *at, Order order, bool sense) {
     const Value *value = OPERAND(a);
     if (LIKELY(is_integer(value))) {
         return jump_when(at, IN_ORDER(order, value->as.integer, at->ip->x.constant.integer) == sense);
     }
     if (is_float(value)) {
-        return jump_when(at, IN_ORDER(order, value->as.number, (double)at->ip->x.constant.integer) == sense);
+        return UNLIKELY(!at->ip->b)
+                   ? STEP_MISSED
+                   : jump_when(at, IN_ORDER(order, value->as.number, (double)at->ip->x.constant.integer) == sense);
     }
     return order == ORDER_EQUAL ? jump_when(at, !sense) : STEP_MISSED;
 }

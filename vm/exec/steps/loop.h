@@ -4,7 +4,7 @@
 #define PERIGEE_EXEC_STEPS_LOOP_H
 
 #include "vm/exec/builtin.h"
-#include "vm/exec/op.h"
+#include "vm/exec/steps/call.h"
 #include "vm/object/number.h"
 #include "vm/object/table.h"
 
@@ -153,6 +153,15 @@ STEP(iterate_loop) {
     }
     copy_value(&loop[LOOP_CONTROL], &loop[LOOP_KEY]);
     return loop_back(L, at);
+}
+
+STEP(to_close) {
+    Value *variable = OPERAND(a);
+    if (variable <= L->to_close || !has_known_function(own_metatable(variable), EVENT_CLOSE)) {
+        return STEP_MISSED;
+    }
+    close_add(L, variable);
+    return STEP_DONE;
 }
 
 STEP(close) {

@@ -321,7 +321,7 @@ static Op *execute_simple(lua_State *L, Op *ip, Value *base, Instruction instruc
     switch (opcode) {
     case OP_MOVE:
     case OP_GETUPVAL:
-        copy_value(a, operand(base, opcode_info[opcode].b, instruction.b, NULL));
+        copy_value(a, operand(base, opcode_info[opcode].b, instruction.b, &scratch));
         break;
     case OP_LOADK:
     case OP_LOADINT:

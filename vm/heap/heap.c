@@ -195,6 +195,7 @@ static bool refill(Global *g, unsigned class_index) {
     if (page == NULL) {
         return false;
     }
+    INVARIANT(page->free != NULL);
     heap->free[class_index] = page->free;
     heap->classes[class_index].handed_out = page->free->remaining;
     push_page(&heap->classes[class_index].swept[PAGES_YOUNG], page);

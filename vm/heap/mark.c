@@ -110,7 +110,7 @@ static size_t traverse_slice(Global *g) {
 }
 
 void collector_before_rearranging(Global *g, const Table *table) {
-    while (g->collector.sliced == table) {
+    while (g->collector.sliced != NULL && g->collector.sliced == table) {
         traverse_slice(g);
     }
 }

@@ -1,6 +1,5 @@
 // The dictionary form of a table's fields: entries in the order they were added, and hash chains through them.
 // Only the files of the table itself use this. Keys are as `normal_key` makes them.
-// is 0.
 #ifndef PERIGEE_OBJECT_DICTIONARY_H
 #define PERIGEE_OBJECT_DICTIONARY_H
 

@@ -282,6 +282,7 @@ void table_set(lua_State *L, Table *table, const Value *key, const Value *value,
     INVARIANT(!table_is_frozen(table) && !is_nil(key));
     const Value normal = normal_key(key);
     const Value stored = snapshot(value); // it may be in storage that is about to move
+    INVARIANT(table->array != NULL && table->slots != NULL);
     Value *place = find_normal(g, table, &normal);
     const bool is_new = place == NULL || is_nil(place);
     if (is_new && is_nil(&stored)) {

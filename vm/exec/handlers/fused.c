@@ -20,46 +20,39 @@ Handler plain_handler(Kind kind) {
 
 #ifdef PERIGEE_TAIL_CALLS
 
-#define FIRST_KINDS(X)                                                                                                 \
-    X(move)                                                                                                            \
-    X(load)                                                                                                            \
-    X(get_upvalue) X(set_upvalue) X(length) X(field_own) X(field_any) X(field_inherited) X(global_own)                 \
-        X(method_inherited) X(method_foreign) X(method_any) X(get_table) X(get_index) X(store_own) X(store_fill)       \
-            X(set_table) X(set_table_constant) X(new_table) X(add_rr_integer) X(add_rk_integer) X(subtract_rk_integer) \
-                X(multiply_rk_integer) X(modulo_rk_integer) X(add_rr_float) X(subtract_rr_float) X(multiply_rr_float)  \
-                    X(if_true) X(unless_true) X(builtin_type) X(builtin_byte)
+// clang-format off
+#define FIRST_KINDS(X) \
+    X(move) X(load) X(get_upvalue) X(set_upvalue) X(length) X(field_own) X(field_any) X(field_inherited) X(global_own) \
+    X(method_inherited) X(method_foreign) X(method_any) X(get_table) X(get_index) X(store_own) X(store_fill) \
+    X(set_table) X(set_table_constant) X(new_table) X(add_rr_integer) X(add_rk_integer) X(subtract_rk_integer) \
+    X(multiply_rk_integer) X(modulo_rk_integer) X(add_rr_float) X(subtract_rr_float) X(multiply_rr_float) X(if_true) \
+    X(unless_true) X(builtin_type) X(builtin_byte)
 
-#define SECOND_KINDS(X, first)                                                                                         \
-    X(first, move)                                                                                                     \
-    X(first, load)                                                                                                     \
-    X(first, get_upvalue) X(first, field_own) X(first, global_own) X(first, get_table) X(first, get_index)             \
-        X(first, store_own) X(first, store_fill) X(first, set_table) X(first, add_rr_integer) X(first, add_rk_integer) \
-            X(first, subtract_rk_integer) X(first, modulo_rk_integer) X(first, add_rr_float)                           \
-                X(first, subtract_rr_float) X(first, multiply_rr_float) X(first, if_true) X(first, unless_true)        \
-                    X(first, unless_string) X(first, unless_less) X(first, unless_equal_whole) X(first, unless_nil)    \
-                        X(first, for_loop) X(first, loop) X(first, call) X(first, return_one) X(first, return_none)
+#define SECOND_KINDS(X, first) \
+    X(first, move) X(first, load) X(first, get_upvalue) X(first, field_own) X(first, global_own) X(first, get_table) \
+    X(first, get_index) X(first, store_own) X(first, store_fill) X(first, set_table) X(first, add_rr_integer) \
+    X(first, add_rk_integer) X(first, subtract_rk_integer) X(first, modulo_rk_integer) X(first, add_rr_float) \
+    X(first, subtract_rr_float) X(first, multiply_rr_float) X(first, if_true) X(first, unless_true) \
+    X(first, unless_string) X(first, unless_less) X(first, unless_equal_whole) X(first, unless_nil) X(first, for_loop) \
+    X(first, loop) X(first, call) X(first, return_one) X(first, return_none)
 
 // Sequences that set up calls, and others too few to be worth a whole row or column.
-#define EXTRA_PAIRS(X)                                                                                                 \
-    X(move, tail_call)                                                                                                 \
-    X(move, call_event)                                                                                                \
-    X(move, builtin_type) X(move, builtin_byte) X(move, builtin_floor) X(load, for_prepare) X(field_own, if_less)      \
-        X(field_own, if_at_most) X(field_own, unless_at_most) X(field_own, if_equal) X(field_own, unless_equal)        \
-            X(field_own, method_inherited) X(field_own, subtract_rr_integer) X(field_own, multiply_rr_integer)         \
-                X(builtin_type, if_string) X(get_table, if_nil) X(get_table, unless_at_most) X(move, iterate_ipairs)   \
-                    X(set_table, iterate_ipairs) X(add_rr_integer, iterate_ipairs) X(get_table, method_inherited)      \
-                        X(get_table, method_any) X(get_upvalue, new_table) X(global_own, new_table)                    \
-                            X(close, return_one_closing) X(move, get_table_name) X(get_upvalue, get_table_name)        \
-                                X(get_upvalue, set_table_name) X(get_table_name, return_one)                           \
-                                    X(get_table_name, if_true) X(get_table_name, unless_true)                          \
-                                        X(field_own, get_table_name)
+#define EXTRA_PAIRS(X) \
+    X(move, tail_call) X(move, call_event) X(move, builtin_type) X(move, builtin_byte) X(move, builtin_floor) \
+    X(load, for_prepare) X(field_own, if_less) X(field_own, if_at_most) X(field_own, unless_at_most) \
+    X(field_own, if_equal) X(field_own, unless_equal) X(field_own, method_inherited) X(field_own, subtract_rr_integer) \
+    X(field_own, multiply_rr_integer) X(builtin_type, if_string) X(get_table, if_nil) X(get_table, unless_at_most) \
+    X(move, iterate_ipairs) X(set_table, iterate_ipairs) X(add_rr_integer, iterate_ipairs) \
+    X(get_table, method_inherited) X(get_table, method_any) X(get_upvalue, new_table) X(global_own, new_table) \
+    X(close, return_one_closing) X(move, get_table_name) X(get_upvalue, get_table_name) X(get_upvalue, set_table_name) \
+    X(get_table_name, return_one) X(get_table_name, if_true) X(get_table_name, unless_true) \
+    X(field_own, get_table_name)
 
-#define TRIPLES(X)                                                                                                     \
-    X(get_upvalue, move, call)                                                                                         \
-    X(move, move, call)                                                                                                \
-    X(method_inherited, move, call) X(field_own, move, call) X(global_own, move, call) X(move, move, move)             \
-        X(get_upvalue, move, move) X(global_own, field_own, move) X(method_foreign, move, builtin_byte)                \
-            X(global_own, move, builtin_type) X(move, move, tail_call)
+#define TRIPLES(X) \
+    X(get_upvalue, move, call) X(move, move, call) X(method_inherited, move, call) X(field_own, move, call) \
+    X(global_own, move, call) X(move, move, move) X(get_upvalue, move, move) X(global_own, field_own, move) \
+    X(method_foreign, move, builtin_byte) X(global_own, move, builtin_type) X(move, move, tail_call)
+// clang-format on
 
 // A step that misses goes straight to its second tier. Not every step is part of a sequence.
 #define X(name, on_miss)                                                                                               \

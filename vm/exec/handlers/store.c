@@ -41,7 +41,10 @@ static ALWAYS_INLINE Step store_name(lua_State *L, Cursor *at, StoreMode mode, S
     HANDLER(name##_missed) {                                                                                           \
         Cursor at = {ip, base};                                                                                        \
         const Value *receiver = store_receiver(&at, mode);                                                             \
-        const Shape *shape = is_table(receiver) ? receiver->as.table->shape : NULL;                                    \
+        if (!is_table(receiver)) {                                                                                     \
+            CONTINUE_IN(store_learn);                                                                                  \
+        }                                                                                                              \
+        const Shape *shape = receiver->as.table->shape;                                                                \
         if (shape == ip->x.shape &&                                                                                    \
             !(table_is_dictionary(receiver->as.table) && is_nil(slot_at(receiver->as.table, ip->c)))) {                \
             TRY(name##_own);                                                                                           \

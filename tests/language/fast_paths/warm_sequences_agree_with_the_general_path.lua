@@ -1,0 +1,88 @@
+-- heavy: thousands of functions, each run warm
+-- Every pairing of instructions that could be fused is warmed on one set of operands, and then given operands that
+-- break each of its guards in turn. A line hook sends the same calls down the general path, which is the truth.
+
+-- Each is one instruction, or a call with the instructions that set it up. Registers x and y carry results along.
+local statements = {
+  "x = i", "x = 7", "x = up", "up = i", "x = #list", "x = object.own", "x = object.inherited", "x = object.missing",
+  "x = mixed.own", "x = global", "x = list[i]", "x = list[1]", "x = object[name]", "object.own = i", "object[name] = i",
+  "list[i] = f", "list[i] = true", "x = { a = i, b = f }", "x = {}", "y = i + i", "y = i + 1", "y = i - 1", "y = i * 3",
+  "y = i % 3", "y = i - i", "y = i * i", "y = f + f", "y = f - f", "y = f * f", "y = f * 0.5", "x = object:method()",
+  "x = object:method(i)", "x = mixed:method()", "x = text:byte(i)", "x = type(i)", "x = floor(f)", "x = call(i)",
+  "x = call(i, f)", "x = call(object.own)", "x = call()", "x = callable(i)", "x = math.abs(i)",
+  "if x then y = 1 end", "if not x then y = 2 end", "if x == 'number' then y = 3 end",
+  "if x ~= 'number' then y = 4 end",
+  "if i < f then y = 5 end", "if i <= y then y = 6 end", "if not (i < y) then y = 7 end", "if x == 2 then y = 8 end",
+  "if x == nil then y = 9 end", "if x ~= nil then y = 10 end", "if x == y then y = 11 end", "if x ~= y then y = 12 end",
+  "if type(i) == 'number' then y = 13 end", "if type(i) ~= 'table' then y = 14 end",
+}
+
+-- What follows a statement when that is not another statement.
+local endings = {
+  "%s return x", "%s return", "%s return y, x", "%s return call(x, y)", "for _ = 1, 2 do %s end return x, y",
+  "local n = 0 while n < 2 do n = n + 1 %s end return x, y", "for _ in ipairs({ 1, 2 }) do %s end return x, y",
+  "%s return i < f",
+}
+
+local function describe(value)
+  return (type(value) == "table" or type(value) == "function") and type(value) or tostring(value)
+end
+
+local function run(chunk, traced)
+  local log = {}
+  local function note(...)
+    for index = 1, select("#", ...) do log[#log + 1] = describe((select(index, ...))) end
+    return 2
+  end
+  local events = { __index = note, __newindex = note, __call = note, __len = note, __lt = note, __le = note }
+  for event in ("add sub mul mod"):gmatch("%a+") do events["__" .. event] = note end
+  local odd = setmetatable({}, events)
+  local base = { inherited = 1, method = function(_, value) return value end }
+  local class = { __index = setmetatable({}, { __index = base }) }
+  local environment = { global = 1, type = type, ipairs = ipairs, math = { abs = math.abs } }
+  local run_once = chunk(environment)
+  local shapes = { { own = 1 }, { other = 1, own = 2 }, { more = 1, own = 3 } }
+  for _, shape in ipairs(shapes) do setmetatable(shape, class) end
+  local usual = {
+    2, 1.5, { 1, 2, 3 }, setmetatable({ own = 1 }, class), shapes[1], "text", "own", math.floor,
+    function(value) return value end, setmetatable({}, { __call = function(_, value) return value end }),
+  }
+  local function try(position, replacement)
+    local arguments = table.move(usual, 1, #usual, 1, {})
+    arguments[5] = shapes[#log % #shapes + 1]
+    arguments[position] = replacement
+    note(pcall(run_once, table.unpack(arguments, 1, #usual)))
+    note(usual[3][2], usual[4].own)
+  end
+
+  debug.sethook(traced and function() end or nil, "l")
+  for _ = 1, 26 do try(#usual + 1) end
+  base.inherited, base.method = 5, function() return "replaced" end
+  try(#usual + 1)
+  class.__index.inherited, environment.global, environment.type, environment.math.abs = 6, nil, note, note
+  try(#usual + 1)
+  for position = 1, #usual do try(position, odd) end
+  try(1, 2.0)
+  try(2, 3)
+  try(1, 9)
+  try(1, nil)
+  debug.sethook()
+  return table.concat(log, " ")
+end
+
+local function check(body)
+  local chunk = assert(load([[
+    local _ENV, up = ..., 1
+    return function(i, f, list, object, mixed, text, name, floor, call, callable)
+      local x, y = 1, 2
+      ]] .. body .. " end"))
+  -- The hooked run comes first, as it teaches the sites nothing.
+  local expected = run(chunk, true)
+  local actual = run(chunk, false)
+  assert(actual == expected, ("%s\nexpected %s\n     got %s"):format(body, expected, actual))
+end
+
+for _, first in ipairs(statements) do
+  for _, second in ipairs(statements) do check(first .. "; " .. second .. "; return x, y, up") end
+  for _, ending in ipairs(endings) do check(ending:format(first .. ";")) end
+end

@@ -1,13 +1,19 @@
--- usage: load.lua FILE RESULT
+-- usage: load.lua FILE RESULT LOADS
 -- Prints the milliseconds that `load` takes over a source or bytecode file, which must return RESULT when run.
-local path, expected = ...
+-- Only the last of LOADS loads is timed. The first includes the page faults of a process that has no memory to reuse.
+local path, expected, loads = ...
 local file = assert(io.open(path, "rb"))
 local contents = file:read("*a")
 file:close()
 
-local started = os.clock()
-local chunk = assert(load(contents, "=large"))
-local elapsed = os.clock() - started
+local chunk, elapsed
+for _ = 1, tonumber(loads) do
+  chunk = nil -- luacheck: ignore 311 (its memory is for the next load)
+  collectgarbage()
+  local started = os.clock()
+  chunk = assert(load(contents, "=large"))
+  elapsed = os.clock() - started
+end
 
 local returned = chunk()
 if returned ~= tonumber(expected) then

@@ -18,11 +18,16 @@ local function columns_for(run, name)
 end
 
 local function loading(run)
-  local jobs = run:select({
-    { name = "large program", source = "program", compiler = { run.build .. "/perigeec" } },
-    { name = "large program, stripped", source = "program", compiler = { run.build .. "/perigeec", "-s" } },
-    { name = "large data", source = "data", compiler = { run.build .. "/perigeec" } },
-  })
+  local candidates = {}
+  for _, loads in ipairs({ { "first load", 1 }, { "third load", 3 } }) do
+    for _, kind in ipairs({ { "program", "program" }, { "stripped program", "program", "-s" }, { "data", "data" } }) do
+      candidates[#candidates + 1] = {
+        name = ("large %s, %s"):format(kind[1], loads[1]), source = kind[2], loads = loads[2],
+        compiler = { run.build .. "/perigeec", kind[3] },
+      }
+    end
+  end
+  local jobs = run:select(candidates)
   for index, job in ipairs(jobs) do
     job.path, job.returns = large_source.make(job.source)
     job.bytecode = compile(job.compiler, job.path, index .. ".pbc")
@@ -32,7 +37,8 @@ local function loading(run)
     unit = "ms", ratio = "speed", baseline = "source", chart = "bars",
   }
   return run:measure(description, columns_for(run, "bytecode"), jobs, function(job, column)
-    return samplers.probe(shell.extend(column.command, run.home .. "/probes/load.lua", job[column.form], job.returns))
+    local probe = run.home .. "/probes/load.lua"
+    return samplers.probe(shell.extend(column.command, probe, job[column.form], job.returns, job.loads))
   end)
 end
 

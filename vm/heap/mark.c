@@ -263,16 +263,23 @@ void mark_roots(lua_State *L) {
     }
 }
 
-static void mark_cached_strings(Global *g) {
-    for (size_t index = 0; index < RECENT_NAME_COUNT; index++) {
-        mark_if_present(g, g->recent_names[index]);
-    }
+static void mark_characters(Global *g) {
     for (size_t byte = 0; byte <= UINT8_MAX; byte++) {
         mark_if_present(g, g->characters[byte]);
     }
+}
+
+// What these caches hold depends on addresses. Were they to keep strings alive, so would the collector's pace, and
+// with it where a step limit falls.
+static void forget_dead_names(Global *g) {
+    for (size_t index = 0; index < RECENT_NAME_COUNT; index++) {
+        if (g->recent_names[index] != NULL && is_white(g->recent_names[index])) {
+            g->recent_names[index] = NULL;
+        }
+    }
     for (size_t index = 0; index < INHERITED_CACHE_SIZE; index++) {
-        if (g->inherited[index].epoch == g->epoch) {
-            mark_object(g, g->inherited[index].key);
+        if (g->inherited[index].epoch == g->epoch && is_white(g->inherited[index].key)) {
+            g->inherited[index].epoch = 0;
         }
     }
 }
@@ -312,7 +319,7 @@ void mark_finish(lua_State *L) {
     Collector *collector = &g->collector;
     collector->atomic = true;
     mark_roots(L);
-    mark_cached_strings(g);
+    mark_characters(g);
     mark_threads_again(g);
     weak_converge(g);
     // An object that only its finalizer can reach leaves weak values now, but stays as a weak key.
@@ -326,6 +333,7 @@ void mark_finish(lua_State *L) {
         Table *table = (Table *)collector->emptied.items[--collector->emptied.count];
         bury_removed_keys(table_entries(table), table_field_count(table));
     }
+    forget_dead_names(g);
     forget_dead_threads(g);
     collector->atomic = false;
 }

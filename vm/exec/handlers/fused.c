@@ -22,31 +22,26 @@ Handler plain_handler(Kind kind) {
 
 // clang-format off
 #define FIRST_KINDS(X) \
-    X(move) X(load) X(get_upvalue) X(set_upvalue) X(length) X(field_own) X(field_any) X(field_inherited) X(global_own) \
-    X(method_inherited) X(method_foreign) X(method_any) X(get_table) X(get_index) X(store_own) X(store_fill) \
-    X(set_table) X(set_table_constant) X(new_table) X(add_rr_integer) X(add_rk_integer) X(subtract_rk_integer) \
-    X(multiply_rk_integer) X(modulo_rk_integer) X(add_rr_float) X(subtract_rr_float) X(multiply_rr_float) X(if_true) \
-    X(unless_true) X(builtin_type) X(builtin_byte)
+    X(move) X(load) X(get_upvalue) X(field_own) X(global_own) X(get_table) X(get_index) X(method_inherited) \
+    X(add_rk_integer) X(add_rr_integer) X(store_own)
 
 #define SECOND_KINDS(X, first) \
-    X(first, move) X(first, load) X(first, get_upvalue) X(first, field_own) X(first, global_own) X(first, get_table) \
-    X(first, get_index) X(first, store_own) X(first, store_fill) X(first, set_table) X(first, add_rr_integer) \
-    X(first, add_rk_integer) X(first, subtract_rk_integer) X(first, modulo_rk_integer) X(first, add_rr_float) \
-    X(first, subtract_rr_float) X(first, multiply_rr_float) X(first, if_true) X(first, unless_true) \
-    X(first, unless_string) X(first, unless_less) X(first, unless_equal_whole) X(first, unless_nil) X(first, for_loop) \
-    X(first, loop) X(first, call) X(first, return_one) X(first, return_none)
+    X(first, move) X(first, get_upvalue) X(first, field_own) X(first, get_table) X(first, set_table) \
+    X(first, add_rk_integer) X(first, if_true) X(first, unless_true) X(first, for_loop) X(first, call) \
+    X(first, return_one)
 
-// Sequences that set up calls, and others too few to be worth a whole row or column.
+// Common pairs whose kinds are not worth a whole row or column.
 #define EXTRA_PAIRS(X) \
-    X(move, tail_call) X(move, call_event) X(move, builtin_type) X(move, builtin_byte) X(move, builtin_floor) \
-    X(load, for_prepare) X(field_own, if_less) X(field_own, if_at_most) X(field_own, unless_at_most) \
-    X(field_own, if_equal) X(field_own, unless_equal) X(field_own, method_inherited) X(field_own, subtract_rr_integer) \
-    X(field_own, multiply_rr_integer) X(builtin_type, if_string) X(get_table, if_nil) X(get_table, unless_at_most) \
-    X(move, iterate_ipairs) X(set_table, iterate_ipairs) X(add_rr_integer, iterate_ipairs) \
-    X(get_table, method_inherited) X(get_table, method_any) X(get_upvalue, new_table) X(global_own, new_table) \
-    X(close, return_one_closing) X(move, get_table_name) X(get_upvalue, get_table_name) X(get_upvalue, set_table_name) \
-    X(get_table_name, return_one) X(get_table_name, if_true) X(get_table_name, unless_true) \
-    X(field_own, get_table_name)
+    X(move, load) X(move, tail_call) X(move, builtin_type) X(move, builtin_byte) X(move, iterate_ipairs) X(move, loop) \
+    X(load, load) X(load, for_prepare) X(length, add_rk_integer) X(subtract_rk_integer, get_table) \
+    X(set_table, for_loop) X(set_table_constant, for_loop) X(set_table, set_table) X(get_index, get_index) \
+    X(get_table, get_index) X(get_table, unless_less) X(get_table, if_nil) X(get_upvalue, get_table_name) \
+    X(field_own, multiply_rr_float) X(field_own, subtract_rr_float) X(field_own, add_rr_integer) X(field_own, if_less) \
+    X(field_own, unless_less) X(multiply_rr_float, add_rr_float) X(multiply_rr_float, subtract_rr_float) \
+    X(add_rr_integer, store_own) X(add_rk_integer, store_own) X(store_own, return_none) X(store_fill, store_fill) \
+    X(new_table, store_fill) X(method_foreign, move) X(method_foreign, load) X(method_any, call) X(field_any, if_true) \
+    X(field_any, unless_true) X(field_any, unless_string) X(unless_true, field_own) X(builtin_type, unless_string) \
+    X(builtin_type, if_string) X(modulo_rk_integer, unless_equal_whole) X(close, return_one_closing)
 
 #define TRIPLES(X) \
     X(get_upvalue, move, call) X(move, move, call) X(method_inherited, move, call) X(field_own, move, call) \

@@ -3,6 +3,7 @@
 #include "vm/exec/steps/arithmetic.h"
 #include "vm/exec/steps/branch.h"
 #include "vm/exec/steps/call.h"
+#include "vm/exec/steps/loop.h"
 #include "vm/exec/steps/store.h"
 
 typedef struct Progress {
@@ -23,6 +24,7 @@ static Step run_step(lua_State *L, Cursor *at) {
         X(binary_rk_event, )
         X(binary_kr_event, )
         X(compare_event, )
+        X(to_close, )
 #undef X
     default:
         return STEP_MISSED;

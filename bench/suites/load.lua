@@ -19,7 +19,7 @@ end
 
 local function loading(run)
   local candidates = {}
-  for _, loads in ipairs({ { "first load", 1 }, { "third load", 3 } }) do
+  for _, loads in ipairs({ { "first load", "1" }, { "third load", "3" } }) do
     for _, kind in ipairs({ { "program", "program" }, { "stripped program", "program", "-s" }, { "data", "data" } }) do
       candidates[#candidates + 1] = {
         name = ("large %s, %s"):format(kind[1], loads[1]), source = kind[2], loads = loads[2],

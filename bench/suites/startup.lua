@@ -17,7 +17,7 @@ return function(run)
   local function sample(job, column)
     if job.source then
       local path, returns = large_source.make(job.source)
-      return samplers.probe(shell.extend(column.command, run.home .. "/probes/load.lua", path, returns, 1))
+      return samplers.probe(shell.extend(column.command, run.home .. "/probes/load.lua", path, returns, "1"))
     end
     shell.need("hyperfine", "hyperfine")
     return samplers.wall_time(shell.extend(column.command, "-e", ""), "", STARTS_IN_A_SAMPLE)

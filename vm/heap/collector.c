@@ -11,7 +11,7 @@ enum {
     DEFAULT_MINOR_MULTIPLIER = 20,
     DEFAULT_MAJOR_MULTIPLIER = 100,
     // A cycle has fixed costs, so a small heap is paced as if it were this large. It still fits a second-level cache.
-    SMALLEST_PACED_HEAP = 192 * 1024,
+    SMALLEST_PACED_HEAP = 128 * 1024,
     WORK_PER_BYTE = 2,
     WORK_PER_SWEPT_CELL = 3,
     WORK_PER_TRIMMED_PAGE = 1024,
@@ -96,10 +96,12 @@ static void begin_whitening(Global *g) {
 static void begin_cycle(lua_State *L) {
     Global *g = L->global;
     Collector *collector = &g->collector;
-    const size_t base = larger_size(collector->live_after_major, SMALLEST_PACED_HEAP);
+    // The major multiplier bounds the peak, so there must be room for this cycle's young objects and the next's.
+    const size_t base = larger_size(collector->live_after_major, 2 * (size_t)SMALLEST_PACED_HEAP);
     collector->minor = g->heap.keeps_black && collector->generational &&
                        collector->minors_in_a_row < MOST_MINORS_IN_A_ROW &&
-                       collector->live_after_cycle <= base + percent_of(base, collector->major_multiplier);
+                       collector->live_after_cycle + 2 * collector->allowance <=
+                           base + percent_of(base, collector->major_multiplier) + SMALLEST_PACED_HEAP;
     if (g->heap.keeps_black && !collector->minor) {
         begin_whitening(g);
     } else {

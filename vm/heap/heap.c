@@ -120,7 +120,7 @@ static Page *new_page(Global *g, unsigned class_index) {
     Heap *heap = &g->heap;
     SizeClass *size_class = &heap->classes[class_index];
     size_t bytes = FIRST_PAGE_BYTES;
-    while (bytes < FULL_PAGE_BYTES && bytes < size_class->page_bytes) {
+    while (bytes < FULL_PAGE_BYTES && bytes < size_class->page_bytes / 2) {
         bytes *= 2;
     }
     Page *page = NULL;

@@ -68,12 +68,28 @@ HANDLER(closure) {
     CONTINUE_IN(general);
 }
 
+// Two operands, of which one is neither a string nor a number.
+STEP(concat_event) {
+    const Value *left = OPERAND(b);
+    const Table *metatable = metatable_of(L->global, left);
+    const Value *owner =
+        metatable == NULL || is_nil(metatable_look_up(L->global, metatable, EVENT_CONCAT)) ? left + 1 : left;
+    return enter_handler(L, at, own_metatable(owner), EVENT_CONCAT, link_for(FINISH_STORE, 0), left, left + 1, NULL);
+}
+
+static HANDLER(concat_other) {
+    if (ip->c == 2) {
+        TRY(concat_event);
+    }
+    CONTINUE_IN(general);
+}
+
 // The operands are c registers from b.
 HANDLER(concat) {
     save_state(L, ip, base);
     String *result = concat_plain(L, REGISTER(b), ip->c);
     if (UNLIKELY(result == NULL)) {
-        CONTINUE_IN(general);
+        CONTINUE_IN(concat_other);
     }
     set_object(REGISTER(a), result);
     if (UNLIKELY(collector_is_due(L->global))) {

@@ -40,7 +40,7 @@ static ALWAYS_INLINE Step read_name(lua_State *L, Cursor *at, ReadMode mode) {
 
 // Follows a short `__index` chain from a receiver that lacks the key, to a table that has it or to a function.
 static ALWAYS_INLINE Step read_along_chain(lua_State *L, Cursor *at, const Value *link, Value key) {
-    enum { LONGEST_FREE_CHAIN = 8 };
+
     const Table *metatable = own_metatable(link);
     for (int depth = 0; metatable != NULL && depth < LONGEST_FREE_CHAIN; depth++) {
         const Value *handler = or_absent(metatable_peek(metatable, EVENT_INDEX));

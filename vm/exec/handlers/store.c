@@ -10,6 +10,25 @@ HANDLER(store_learn) {
     CONTINUE_IN(general);
 }
 
+// For a receiver that lacks the key: replaces the value in a table further along a short `__newindex` chain, or calls
+// the receiver's own handler. The key is neither a long string nor an event's.
+static ALWAYS_INLINE Step store_along_chain(lua_State *L, Cursor *at, StoreMode mode, const Table *metatable,
+                                            Value key) {
+    for (int depth = 0; metatable != NULL && depth < LONGEST_FREE_CHAIN; depth++) {
+        const Value *handler = or_absent(metatable_peek(metatable, EVENT_NEWINDEX));
+        if (!is_table(handler)) {
+            return depth == 0 ? newindex_event(L, at, mode, metatable, key) : STEP_MISSED;
+        }
+        const Table *link = handler->as.table;
+        Value *place = table_find_plain(L->global, link, normal_key(&key));
+        if (place != NULL && !is_nil(place)) {
+            return table_is_frozen(link) ? STEP_MISSED : put(link, place, stored_value(at, mode));
+        }
+        metatable = link->metatable;
+    }
+    return STEP_MISSED;
+}
+
 // Stores a name that is not an event's, when that allocates nothing; or calls a `__newindex` that is a function.
 static ALWAYS_INLINE Step store_name(lua_State *L, Cursor *at, StoreMode mode, String *key) {
     const Value *receiver = store_receiver(at, mode);
@@ -28,7 +47,7 @@ static ALWAYS_INLINE Step store_name(lua_State *L, Cursor *at, StoreMode mode, S
             return shape != NULL ? extend(table, shape, stored_value(at, mode)) : STEP_MISSED;
         }
     }
-    return newindex_event(L, at, mode, own_metatable(receiver), name_value(key));
+    return store_along_chain(L, at, mode, own_metatable(receiver), name_value(key));
 }
 
 // A site that has its shape has missed for a passing reason, such as a barrier, and need not learn again.
@@ -45,6 +64,9 @@ static ALWAYS_INLINE Step store_name(lua_State *L, Cursor *at, StoreMode mode, S
             CONTINUE_IN(store_learn);                                                                                  \
         }                                                                                                              \
         const Shape *shape = receiver->as.table->shape;                                                                \
+        if (shape == ip->x.shape && ip->kind == KIND_##name##_add && ip->misses == 1) {                                \
+            CONTINUE_IN(store_learn); /* it may have added the key just the once */                                    \
+        }                                                                                                              \
         if (shape == ip->x.shape &&                                                                                    \
             !(table_is_dictionary(receiver->as.table) && is_nil(slot_at(receiver->as.table, ip->c)))) {                \
             TRY(name##_own);                                                                                           \
@@ -79,7 +101,7 @@ static ALWAYS_INLINE Step store_computed(lua_State *L, Cursor *at, StoreMode mod
             return STEP_MISSED;
         }
     }
-    return newindex_event(L, at, mode, own_metatable(receiver), key);
+    return store_along_chain(L, at, mode, own_metatable(receiver), key);
 }
 
 // A raw store that may allocate, without decoding the instruction again.

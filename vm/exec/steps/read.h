@@ -11,6 +11,9 @@
 #include "vm/exec/steps/call.h"
 #include "vm/exec/steps/move.h"
 
+// A longer chain goes the general way, which counts its links against the limits.
+enum { LONGEST_FREE_CHAIN = 8 };
+
 // GETFIELD, SELF or GETTABUP.
 typedef enum { READ_FIELD, READ_METHOD, READ_GLOBAL } ReadMode;
 

@@ -93,9 +93,9 @@ static bool is_name(const Operation *operation, const Value *key) {
     return opcode_info[operation->opcode].c == OPERAND_NAME && key->tag == TAG_SHORT_STRING;
 }
 
-// Tells whether a key equals only itself, bit for bit.
+// Tells whether the second tier looks for such a key.
 static bool is_plain_key(const Value *key) {
-    return key->tag == TAG_SHORT_STRING || key->tag >= TAG_TABLE || is_integer(key);
+    return key->tag != TAG_LONG_STRING;
 }
 
 static bool is_chain_of_tables(const Operation *operation, const Value *link, const Value *key) {
@@ -123,9 +123,9 @@ static Route route_of_read(const Operation *operation, const Value *receiver, co
     }
     if (is_function(handler)) {
         const bool is_learning = operation->opcode == OP_GETTABLE && ip->misses < MOST_MISSES;
-        const bool has_path = named ? profile_site_searches(ip) || knows_place(ip, receiver)
-                                    : ip->kind != KIND_general && !is_learning &&
-                                          (is_userdata(receiver) || (is_table(receiver) && is_plain_key(key)));
+        const bool has_path =
+            named ? profile_site_searches(ip) || knows_place(ip, receiver)
+                  : ip->kind != KIND_general && !is_learning && own_metatable(receiver) != NULL && is_plain_key(key);
         return route_to_handler(operation, receiver, has_path);
     }
     if (!named) {
@@ -213,10 +213,15 @@ static bool observe_length(const Operation *operation, const Value *operand) {
 }
 
 static bool observe_concat(const Operation *operation, const Value *first, size_t count) {
+    const bool is_pair = count == 2;
     while (count > 0 && (is_string(&first[count - 1]) || is_number(&first[count - 1]))) {
         count--;
     }
-    return count > 0 && settle_by_handler(operation, &first[count - 1], false);
+    if (count == 0) {
+        return false;
+    }
+    const Value *owner = is_pair ? owner_among(operation, first, first + 1) : &first[count - 1];
+    return settle_by_handler(operation, owner, is_pair && own_metatable(owner) != NULL);
 }
 
 // The value that an operand stands for, or a nil if it stands for none.

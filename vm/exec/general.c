@@ -30,8 +30,8 @@ static Op *follow(lua_State *L, Step outcome, const Cursor *at) {
     return outcome == STEP_DONE ? at->ip + 1 : outcome == STEP_POLL ? limits_poll_at(L, at->ip) : at->ip;
 }
 
-// The value that an operand of an instruction stands for. An integer is put in `scratch`.
-static const Value *operand(const Value *base, uint8_t kind, int32_t number, Value *scratch) {
+// The register, constant or upvalue that an operand of an instruction stands for.
+static const Value *operand(const Value *base, uint8_t kind, int32_t number) {
     switch (kind) {
     case OPERAND_CONSTANT:
     case OPERAND_NUMBER:
@@ -39,9 +39,6 @@ static const Value *operand(const Value *base, uint8_t kind, int32_t number, Val
         return &running_proto(base)->constants[number];
     case OPERAND_UPVALUE:
         return base[-1].as.closure->upvalues[number]->location;
-    case OPERAND_INTEGER:
-        set_integer(scratch, number);
-        return scratch;
     default:
         return &base[number];
     }
@@ -49,10 +46,10 @@ static const Value *operand(const Value *base, uint8_t kind, int32_t number, Val
 
 static Op *access(lua_State *L, Op *ip, Value *base, Instruction instruction) {
     const OpcodeInfo *info = &opcode_info[instruction.opcode];
-    Value scratch;
+    const Value index = integer_value(instruction.c);
     Value *a = &base[instruction.a];
-    const Value *b = operand(base, info->b, instruction.b, &scratch);
-    const Value *key = operand(base, info->c, instruction.c, &scratch);
+    const Value *b = operand(base, info->b, instruction.b);
+    const Value *key = info->c == OPERAND_INTEGER ? &index : operand(base, info->c, instruction.c);
     if (info->event == EVENT_INDEX) {
         if (instruction.opcode == OP_SELF) {
             copy_value(a + 1, b);
@@ -68,7 +65,7 @@ static Op *access(lua_State *L, Op *ip, Value *base, Instruction instruction) {
 static Op *arithmetic(lua_State *L, Op *ip, Value *base, Instruction instruction) {
     const Opcode opcode = (Opcode)instruction.opcode;
     const Value *b = &base[instruction.b];
-    const Value *c = opcode_is_binary(opcode) ? operand(base, opcode_info[opcode].c, instruction.c, NULL) : b;
+    const Value *c = opcode_is_binary(opcode) ? operand(base, opcode_info[opcode].c, instruction.c) : b;
     const bool swapped = opcode_is_binary(opcode) && opcode_binary_form(opcode) == BINARY_CONSTANT_LEFT;
     Value *callee =
         resolve_arithmetic(L, (Event)opcode_info[opcode].event, swapped ? c : b, swapped ? b : c, &base[instruction.a]);
@@ -79,7 +76,7 @@ static Op *compare(lua_State *L, Op *ip, const Value *base, Instruction instruct
     const Opcode opcode = (Opcode)instruction.opcode;
     const OpcodeInfo *info = &opcode_info[opcode];
     const Value *a = &base[instruction.a];
-    const Value *b = operand(base, info->b, instruction.b, NULL);
+    const Value *b = operand(base, info->b, instruction.b);
     const bool swapped = opcode >= OP_JGTK;
     bool truth = false;
     Value *callee = resolve_comparison(L, info->event == EVENT_NONE ? EVENT_EQ : (Event)info->event, swapped ? b : a,
@@ -317,15 +314,16 @@ static Op *control(lua_State *L, Op *ip, Value *base, Instruction instruction) {
 static Op *execute_simple(lua_State *L, Op *ip, Value *base, Instruction instruction) {
     const Opcode opcode = (Opcode)instruction.opcode;
     Value *a = &base[instruction.a];
-    Value scratch;
     switch (opcode) {
     case OP_MOVE:
     case OP_GETUPVAL:
-        copy_value(a, operand(base, opcode_info[opcode].b, instruction.b, &scratch));
+        copy_value(a, operand(base, opcode_info[opcode].b, instruction.b));
         break;
     case OP_LOADK:
+        copy_value(a, operand(base, OPERAND_CONSTANT, instruction.c));
+        break;
     case OP_LOADINT:
-        copy_value(a, operand(base, opcode_info[opcode].c, instruction.c, &scratch));
+        set_integer(a, instruction.c);
         break;
     case OP_LOADNIL:
         move_results(a, a, 0, instruction.b);

@@ -103,11 +103,20 @@ static int learn_inherited(lua_State *L, Op *ip, int state, const Value *receive
     return has_shape ? READ_INHERITED : READ_FOREIGN;
 }
 
-// Tells whether a site has missed only because some chain has changed, which is not the site's fault.
-static bool is_stale(const Global *g, const Op *ip, int state, const Value *receiver) {
-    return (state == READ_INHERITED || state == READ_FOREIGN) && ip->x.site->metatable == metatable_of(g, receiver) &&
-           ip->x.site->shape == (is_table(receiver) ? receiver->as.table->shape : NULL) &&
-           ip->x.site->epoch != g->epoch;
+// A new metatable may have the address of the site's old one, and a walk watches only one that is warm.
+const Value *learn_chain_again(Global *g, const Op *ip, const Value *receiver) {
+    Site *site = ip->x.site;
+    Table *metatable = metatable_of(g, receiver);
+    if (site->epoch == g->epoch || site->metatable != metatable || metatable == NULL || !is_warm(metatable) ||
+        site->shape != (is_table(receiver) ? receiver->as.table->shape : NULL)) {
+        return NULL;
+    }
+    const Value *slot = inherited_walk(g, metatable, ip->y.key);
+    if (slot != NULL) {
+        site->slot = slot;
+        site->epoch = g->epoch;
+    }
+    return slot;
 }
 
 void learn_read(lua_State *L, Op *ip, Value *base) {
@@ -120,7 +129,7 @@ void learn_read(lua_State *L, Op *ip, Value *base) {
     const int old_state = is_new ? -1 : ip->kind - first;
     const Value *place = is_table(receiver) ? table_find_name(receiver->as.table, ip->y.key) : NULL;
     int state = READ_ANY;
-    if (!caches_enabled || !(is_new || is_stale(L->global, ip, old_state, receiver) || op_may_learn(ip))) {
+    if (!caches_enabled || !(is_new || op_may_learn(ip))) {
         state = READ_ANY;
     } else if (goes_to_function(L->global, receiver, ip->y.key, EVENT_INDEX)) {
         state = READ_EVENT;

@@ -12,6 +12,10 @@ void learn_store(lua_State *L, Op *ip, Value *base);
 void learn_computed_store(lua_State *L, Op *ip, Value *base);
 void learn_call(lua_State *L, Op *ip, Value *base);
 
+// For an inherited or foreign site. If it has missed only because some chain has changed, which is not its fault,
+// brings it up to date and returns what it now gives. Otherwise returns null.
+const Value *learn_chain_again(Global *g, const Op *ip, const Value *receiver);
+
 // Does a NEWTABLE, and watches how many fields its tables gain. This one allocates, and returns where to go on.
 Op *learn_new_table(lua_State *L, Op *ip, Value *base);
 

@@ -6,10 +6,6 @@
 
 enum { LONGEST_CHAIN = 2000, LONGEST_CACHED_CHAIN = 64, LINKS_PER_STEP = 4, BYTES_COMPARED_PER_STEP = 128 };
 
-// Watching a metatable that is used once or twice would cost more than it saves, and each of its changes, and its
-// death, would empty every chain cache.
-enum { WARM = 4 * TABLE_WARMTH };
-
 // The spare slots of the stack always have room for this.
 static Value *push_call(lua_State *L, const Value *handler, const Value *first, const Value *second) {
     Value *callee = L->top;
@@ -47,7 +43,7 @@ const Value *inherited_walk(Global *g, Table *metatable, String *key) {
 #ifdef PERIGEE_NO_INLINE_CACHES
     const bool caching = false;
 #else
-    const bool caching = metatable->flags >= WARM;
+    const bool caching = is_warm(metatable);
     metatable->flags = (uint8_t)(metatable->flags + (caching ? 0 : TABLE_WARMTH));
 #endif
     const uint8_t watch = caching ? TABLE_WATCHED : 0;

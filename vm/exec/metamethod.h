@@ -76,6 +76,12 @@ static inline const Value *inherited_cached(Global *g, const Table *metatable, c
     return hit ? entry->slot : NULL;
 }
 
+// Watching a metatable that is used once or twice would cost more than it saves, and each of its changes, and its
+// death, would empty every chain cache.
+static inline bool is_warm(const Table *metatable) {
+    return metatable->flags >= 4 * TABLE_WARMTH;
+}
+
 // Walks the chain, and caches it if its metatable is in steady use. Returns null unless it is made of tables only.
 const Value *inherited_walk(Global *g, Table *metatable, String *key);
 

@@ -87,10 +87,20 @@ static ALWAYS_INLINE Step read_by_walking(lua_State *L, Cursor *at, ReadMode mod
         FOLLOW(read_name(L, &at, mode), at);                                                                           \
         CONTINUE_IN(name##_walk);                                                                                      \
     }                                                                                                                  \
-    HANDLER(name##_missed) {                                                                                           \
+    static HANDLER(name##_renew) {                                                                                     \
         Cursor at = {ip, base};                                                                                        \
         const Value *receiver = read_receiver(&at, mode);                                                              \
-        if (ip->kind != KIND_##name##_own || !is_table(receiver) || receiver->as.table->shape != ip->x.shape) {        \
+        const Value *found = learn_chain_again(L->global, ip, receiver);                                               \
+        FOLLOW(found != NULL ? deliver_read(&at, mode, receiver, found) : STEP_MISSED, at);                            \
+        CONTINUE_IN(read_learn);                                                                                       \
+    }                                                                                                                  \
+    HANDLER(name##_missed) {                                                                                           \
+        if (ip->kind != KIND_##name##_own) {                                                                           \
+            CONTINUE_IN(name##_renew);                                                                                 \
+        }                                                                                                              \
+        Cursor at = {ip, base};                                                                                        \
+        const Value *receiver = read_receiver(&at, mode);                                                              \
+        if (!is_table(receiver) || receiver->as.table->shape != ip->x.shape) {                                         \
             CONTINUE_IN(read_learn);                                                                                   \
         }                                                                                                              \
         if (table_lacks(receiver->as.table, EVENT_INDEX) && !table_is_dictionary(receiver->as.table)) {                \

@@ -70,11 +70,15 @@ HANDLER(closure) {
 
 // Two operands, of which one is neither a string nor a number.
 STEP(concat_event) {
+    const Global *g = L->global;
     const Value *left = OPERAND(b);
-    const Table *metatable = metatable_of(L->global, left);
-    const Value *owner =
-        metatable == NULL || is_nil(metatable_look_up(L->global, metatable, EVENT_CONCAT)) ? left + 1 : left;
-    return enter_handler(L, at, own_metatable(owner), EVENT_CONCAT, link_for(FINISH_STORE, 0), left, left + 1, NULL);
+    for (const Value *owner = left; owner <= left + 1; owner++) {
+        if (!is_nil(metatable_find(g, metatable_of(g, owner), EVENT_CONCAT))) {
+            return enter_handler(L, at, own_metatable(owner), EVENT_CONCAT, link_for(FINISH_STORE, 0), left, left + 1,
+                                 NULL);
+        }
+    }
+    return STEP_MISSED;
 }
 
 static HANDLER(concat_other) {

@@ -61,10 +61,20 @@ static ALWAYS_INLINE Value *api_push(lua_State *L, const char *call) {
 #define PUSH() api_push(L, __func__)
 #define REQUIRE_VALUES(count) API_CHECK((count) <= L->top - L->frame->base, "not enough values on the stack")
 
+// Names are too short to be worth a call to strcmp.
+static inline bool same_text(const char *left, const char *right) {
+    for (; *left == *right; left++, right++) {
+        if (*left == '\0') {
+            return true;
+        }
+    }
+    return false;
+}
+
 // Hosts pass the same few literals over and over, and comparing one costs less than interning it.
 static inline String *api_string(lua_State *L, const char *text) {
     String **recent = &L->global->recent_names[((uintptr_t)text ^ (uintptr_t)text >> 7) % RECENT_NAME_COUNT];
-    if (LIKELY(*recent != NULL) && LIKELY(strcmp((*recent)->bytes, text) == 0)) {
+    if (LIKELY(*recent != NULL) && LIKELY(same_text((*recent)->bytes, text))) {
         return *recent;
     }
     String *string = string_from_text(L, text);

@@ -68,6 +68,7 @@ static ALWAYS_INLINE Step store_fill(Cursor *at, StoreMode mode, bool is_event) 
 }
 
 static ALWAYS_INLINE Step extend(Table *table, const Shape *shape, Value value) {
+    INVARIANT(table->slots != NULL);
     if (UNLIKELY(is_nil(&value))) {
         return STEP_DONE;
     }

@@ -267,7 +267,7 @@ static bool prepare_loop(lua_State *L, Value *loop) {
 
 static Op *control(lua_State *L, Op *ip, Value *base, Instruction instruction) {
     Value *a = &base[instruction.a];
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     switch ((Opcode)instruction.opcode) {
     case OP_JLOADFALSE:
         set_boolean(a, false);
@@ -353,7 +353,7 @@ static Op *execute_simple(lua_State *L, Op *ip, Value *base, Instruction instruc
         L->frame->pending = (uint32_t)instruction.c;
         return general_continue_concat(L);
     case OP_JUMP: {
-        Cursor at = {ip, base};
+        Cursor at = cursor_at(ip, base);
         return instruction.c < 0 ? follow(L, loop_back(L, &at), &at) : ip->y.target;
     }
     case OP_JTRUE:

@@ -123,7 +123,7 @@ void learn_read(lua_State *L, Op *ip, Value *base) {
     enum { MOST_WAITS = 12 };
     const Opcode opcode = (Opcode)op_instruction(base, ip).opcode;
     const int first = opcode == OP_GETFIELD ? KIND_field_own : opcode == OP_SELF ? KIND_method_own : KIND_global_own;
-    const Cursor at = {ip, base};
+    const Cursor at = cursor_at(ip, base);
     const Value *receiver = read_receiver(&at, opcode == OP_GETTABUP ? READ_GLOBAL : READ_FIELD);
     const bool is_new = ip->kind == KIND_read_learn;
     const int old_state = is_new ? -1 : ip->kind - first;
@@ -182,7 +182,7 @@ void learn_store(lua_State *L, Op *ip, Value *base) {
     const int first = instruction.opcode == OP_SETFIELD    ? KIND_store_own
                       : instruction.opcode == OP_SETFIELDK ? KIND_store_constant_own
                                                            : KIND_store_global_own;
-    const Cursor at = {ip, base};
+    const Cursor at = cursor_at(ip, base);
     const Value *receiver = store_receiver(&at, instruction.opcode == OP_SETTABUP ? STORE_GLOBAL : STORE_REGISTER);
     String *key = running_proto(base)->constants[instruction.c].as.string;
     int state = STORE_ANY;

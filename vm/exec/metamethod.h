@@ -61,6 +61,7 @@ static inline bool is_cached_result(const Value *slot) {
     if (LIKELY(!is_nil(slot))) {
         return true;
     }
+    __asm__ volatile(""); // or gcc makes the rare test first
     return slot == &absent_value;
 }
 

@@ -76,8 +76,21 @@ SECOND_TIER_HANDLERS(X)
 #define TRANSFER(next_handler, next_ip, next_base) return (next_handler)(L, next_ip, next_base)
 #endif
 
+// The empty statement keeps gcc from holding the old and the new address in two registers.
+static ALWAYS_INLINE Op *op_after(Op *ip) {
+    ip++;
+    __asm__("" : "+r"(ip));
+    return ip;
+}
+
+#define GO_AFTER(last_ip, next_base)                                                                                   \
+    do {                                                                                                               \
+        Op *const next_ip_ = op_after(last_ip);                                                                        \
+        TRANSFER(next_ip_->handler, next_ip_, next_base);                                                              \
+    } while (false)
+
 #define DISPATCH() TRANSFER(ip->handler, ip, base)
-#define NEXT() TRANSFER(ip[1].handler, ip + 1, base)
+#define NEXT() GO_AFTER(ip, base)
 #define CONTINUE_IN(name) TRANSFER(handler_##name, ip, base)
 
 // Goes on at the op that a function returns, in whatever frame that function has left on top.
@@ -88,18 +101,56 @@ SECOND_TIER_HANDLERS(X)
         DISPATCH();                                                                                                    \
     } while (false)
 
-static inline Value *register_at(Value *base, uint16_t offset) {
+static inline Value *register_at(Value *base, size_t offset) {
     return (Value *)((char *)base + offset);
 }
 
 #define REGISTER(operand) register_at(base, ip->operand)
 
+// Reaching a tag from a base of its own keeps gcc from spending an instruction on the address that it shares with the
+// payload.
+static ALWAYS_INLINE uint8_t *tag_at(Value *base, size_t offset) {
+    return &((uint8_t *)base + offsetof(Value, tag))[offset];
+}
+
+static ALWAYS_INLINE Value value_at(Value *base, size_t offset) {
+    const uint8_t tag = *tag_at(base, offset);
+    return make_value(register_at(base, offset)->as, tag);
+}
+
+static ALWAYS_INLINE void set_value_at(Value *base, size_t offset, Value value) {
+    register_at(base, offset)->as = value.as;
+    *tag_at(base, offset) = value.tag;
+}
+
+// An operand is *carried* if it is the result of the step before, in the same handler, which still has it at hand.
+typedef enum { CARRIES_none, CARRIES_a, CARRIES_b, CARRIES_c } Carries;
+
 typedef struct Cursor {
     Op *ip;
     Value *base;
+    Carries carries; // always a constant, so that testing it costs nothing
+    uint8_t result_tag;
+    Payload result;
 } Cursor;
 
+static ALWAYS_INLINE Cursor cursor_at(Op *ip, Value *base) {
+    return (Cursor){.ip = ip, .base = base};
+}
+
+static ALWAYS_INLINE Value read_operand(const Cursor *at, Carries operand, size_t offset) {
+    return at->carries == operand ? make_value(at->result, at->result_tag) : value_at(at->base, offset);
+}
+
+static ALWAYS_INLINE double read_float_operand(const Cursor *at, Carries operand, size_t offset) {
+    return at->carries == operand ? at->result.number : register_at(at->base, offset)->as.number;
+}
+
+// The place of a register operand, and its value. A float that is read as one need not pass through an integer
+// register.
 #define OPERAND(operand) register_at(at->base, at->ip->operand)
+#define READ(operand) read_operand(at, CARRIES_##operand, at->ip->operand)
+#define READ_FLOAT(operand) read_float_operand(at, CARRIES_##operand, at->ip->operand)
 
 typedef enum {
     STEP_MISSED,
@@ -111,12 +162,20 @@ typedef enum {
 
 #define STEP(name) static ALWAYS_INLINE Step step_##name(__attribute__((unused)) lua_State *L, Cursor *at)
 
+// Ends a step by putting its result in register a.
+static ALWAYS_INLINE Step produce(Cursor *at, Value result) {
+    set_value_at(at->base, at->ip->a, result);
+    at->result = result.as;
+    at->result_tag = result.tag;
+    return STEP_DONE;
+}
+
 // Ends the handler unless a step missed. Each outcome has a dispatch of its own, which predicts better.
 #define FOLLOW(outcome, at)                                                                                            \
     do {                                                                                                               \
         const Step outcome_ = (outcome);                                                                               \
         if (outcome_ == STEP_DONE) {                                                                                   \
-            TRANSFER((at).ip[1].handler, (at).ip + 1, (at).base);                                                      \
+            GO_AFTER((at).ip, (at).base);                                                                              \
         }                                                                                                              \
         if (outcome_ == STEP_JUMPED) {                                                                                 \
             TRANSFER((at).ip->handler, (at).ip, (at).base);                                                            \
@@ -131,7 +190,7 @@ typedef enum {
 
 #define TRY(name)                                                                                                      \
     do {                                                                                                               \
-        Cursor at_ = {ip, base};                                                                                       \
+        Cursor at_ = cursor_at(ip, base);                                                                              \
         FOLLOW(step_##name(L, &at_), at_);                                                                             \
     } while (false)
 

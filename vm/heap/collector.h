@@ -24,7 +24,7 @@ INTERNAL void collector_barrier_slowly(Global *g, Object *parent, Object *child)
 
 // Tells whether storing `value` in `parent` needs `barrier_value`.
 static inline bool needs_barrier(const void *parent, const Value *value) {
-    return UNLIKELY(is_black(parent)) && is_collectable(value) && is_white(value->as.object);
+    return is_collectable(value) && UNLIKELY(is_black(parent)) && is_white(value->as.object);
 }
 
 // One of these follows every store of a reference in an object other than a thread.

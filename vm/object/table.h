@@ -139,6 +139,14 @@ static inline bool table_array_holds(const Table *table, int64_t key) {
     return (uint64_t)key - 1 < table->array_size;
 }
 
+// The place of a key that the array part holds. Hiding the index from gcc makes it reuse the one that it has just
+// compared with the size.
+static inline Value *table_item(const Table *table, int64_t key) {
+    size_t index = (size_t)key - 1;
+    __asm__("" : "+r"(index));
+    return &table->array[index];
+}
+
 // Finds an integer key that the array part does not hold, or another key that is a whole payload.
 static inline Value *table_find_hashed(const Global *g, const Table *table, Payload key, uint8_t tag) {
     return table_is_dictionary(table) ? dictionary_find(table, key, tag, hash_bits(g, key.bits)) : NULL;

@@ -170,6 +170,10 @@ static inline Value integer_value(int64_t integer) {
     return make_value((Payload){.integer = integer}, TAG_INTEGER);
 }
 
+static inline Value float_value(double number) {
+    return make_value((Payload){.number = number}, TAG_FLOAT);
+}
+
 static inline Value name_value(String *short_string) {
     return make_value((Payload){.string = short_string}, TAG_SHORT_STRING);
 }

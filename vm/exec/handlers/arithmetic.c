@@ -14,7 +14,7 @@ HANDLER(binary_learn) {
         if (UNLIKELY(ip->misses < MOST_MISSES)) {                                                                      \
             CONTINUE_IN(binary_learn);                                                                                 \
         }                                                                                                              \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         FOLLOW(binary_numbers(&at, event, form), at);                                                                  \
         CONTINUE_IN(general);                                                                                          \
     }

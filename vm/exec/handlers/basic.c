@@ -43,10 +43,6 @@ static HANDLER(length_search) {
 
 HANDLER(length_other) {
     const Value *operand = REGISTER(b);
-    if (is_string(operand)) {
-        set_integer(REGISTER(a), (int64_t)operand->as.string->length);
-        NEXT();
-    }
     if (is_table(operand) && table_lacks(operand->as.table, EVENT_LEN)) {
         CONTINUE_IN(length_search);
     }
@@ -76,7 +72,7 @@ HANDLER(compare_learn) {
 }
 
 static HANDLER(compare_short_strings) {
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     const int order = string_compare(REGISTER(a)->as.string, REGISTER(b)->as.string);
     FOLLOW(jump_when(&at, (order < (ip->c == EVENT_LE)) == (ip->x.link.finish == FINISH_JUMP_IF)), at);
     __builtin_unreachable();

@@ -28,7 +28,7 @@ static ALWAYS_INLINE Step finish_list(lua_State *L, Cursor *at, int results) {
 // For calls with an open list of arguments, or that keep several results.
 #define LIST_HANDLER(unused, id, name)                                                                                 \
     static HANDLER(builtin_##name##_list) {                                                                            \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         Value *call = REGISTER(a);                                                                                     \
         const int results =                                                                                            \
             builtin_is_called(ip, call) ? run_##name(L, ip, call, argument_count(L, ip, call)) : DECLINED;             \

@@ -152,12 +152,12 @@ HANDLER(return_other) {
     const size_t count = ip->b == OPEN_COUNT ? (size_t)(L->top - first) : ip->b;
     const Frame *frame = L->frame;
     if (frame->link.finish == FINISH_STORE) {
-        Cursor at = {ip, base};
+        Cursor at = cursor_at(ip, base);
         FOLLOW(return_value(L, &at, count > 0 ? first : &absent_value), at);
     }
     if (frame->link.finish == FINISH_RESULTS && count <= LONGEST_FREE_LIST) {
         L->top = move_results(frame_origin(frame), first, count, frame->link.wanted);
-        Cursor at;
+        Cursor at = cursor_at(ip, base);
         pop_to_caller(L, &at);
         FOLLOW(STEP_DONE, at);
     }
@@ -168,7 +168,7 @@ HANDLER(return_one_other) {
     const Value *result = REGISTER(a);
     const Frame *frame = L->frame;
     const Finish finish = (Finish)frame->link.finish;
-    Cursor at;
+    Cursor at = cursor_at(ip, base);
     if (finish == FINISH_JUMP_IF || finish == FINISH_JUMP_IF_NOT) {
         pop_to_caller(L, &at);
         FOLLOW(jump_when(&at, is_falsy(result) == (finish == FINISH_JUMP_IF_NOT)), at);

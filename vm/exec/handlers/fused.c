@@ -78,14 +78,14 @@ STEP_KINDS(X)
 
 #define PAIR_HANDLER(first, second)                                                                                    \
     static HANDLER(first##__##second) {                                                                                \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         RUN_ON(first);                                                                                                 \
         RUN_LAST(second);                                                                                              \
     }
 
 #define TRIPLE_HANDLER(first, second, third)                                                                           \
     static HANDLER(first##__##second##__##third) {                                                                     \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         RUN_ON(first);                                                                                                 \
         RUN_ON(second);                                                                                                \
         RUN_LAST(third);                                                                                               \

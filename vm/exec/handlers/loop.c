@@ -78,7 +78,7 @@ HANDLER(iterate_other) {
         copy_value(callee, loop);
         CONTINUE_IN(iterate_wrapped);
     }
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     FOLLOW(enter_or_leave_call(L, &at, snapshot(&loop[LOOP_ITERATOR]), callee, 2, ip->x.link), at);
     __builtin_unreachable();
 }

@@ -39,7 +39,7 @@ static NO_INLINE Progress count_operation(lua_State *L, Op *ip, Value *base) {
     if (!profile_observe(L, base, position, &observation)) {
         return (Progress){STEP_MISSED, ip};
     }
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     const Step outcome = run_step(L, &at);
     // Only a site that remembers a chain can settle a missing key without the flag.
     const bool remembers_chain =
@@ -54,7 +54,7 @@ static NO_INLINE Progress count_operation(lua_State *L, Op *ip, Value *base) {
 
 HANDLER(profile) {
     const Progress progress = count_operation(L, ip, base);
-    const Cursor at = {progress.ip, L->frame->base};
+    const Cursor at = cursor_at(progress.ip, L->frame->base);
     FOLLOW(progress.outcome, at);
     TRANSFER(profile_real_handler(L->global, ip), ip, base);
 }

@@ -78,17 +78,17 @@ static ALWAYS_INLINE Step read_by_walking(lua_State *L, Cursor *at, ReadMode mod
 // A field that is nil for the moment is no reason to learn again.
 #define READ_SECOND_TIER(name, mode)                                                                                   \
     static HANDLER(name##_walk) {                                                                                      \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         FOLLOW(read_by_walking(L, &at, mode), at);                                                                     \
         CONTINUE_IN(general);                                                                                          \
     }                                                                                                                  \
     HANDLER(name##_other) {                                                                                            \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         FOLLOW(read_name(L, &at, mode), at);                                                                           \
         CONTINUE_IN(name##_walk);                                                                                      \
     }                                                                                                                  \
     static HANDLER(name##_renew) {                                                                                     \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         const Value *receiver = read_receiver(&at, mode);                                                              \
         const Value *found = learn_chain_again(L->global, ip, receiver);                                               \
         FOLLOW(found != NULL ? deliver_read(&at, mode, receiver, found) : STEP_MISSED, at);                            \
@@ -98,7 +98,7 @@ static ALWAYS_INLINE Step read_by_walking(lua_State *L, Cursor *at, ReadMode mod
         if (ip->kind != KIND_##name##_own) {                                                                           \
             CONTINUE_IN(name##_renew);                                                                                 \
         }                                                                                                              \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         const Value *receiver = read_receiver(&at, mode);                                                              \
         if (!is_table(receiver) || receiver->as.table->shape != ip->x.shape) {                                         \
             CONTINUE_IN(read_learn);                                                                                   \
@@ -132,7 +132,7 @@ static ALWAYS_INLINE Step read_by_event(lua_State *L, Cursor *at, Value key) {
 }
 
 static HANDLER(get_table_event) {
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     FOLLOW(read_by_event(L, &at, snapshot(REGISTER(c))), at);
     CONTINUE_IN(general);
 }
@@ -146,19 +146,19 @@ HANDLER(get_table_other) {
     if (UNLIKELY(ip->misses < MOST_MISSES)) {
         CONTINUE_IN(get_table_learn);
     }
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     FOLLOW(read_computed(L, &at, snapshot(REGISTER(c))), at);
     CONTINUE_IN(get_table_event);
 }
 
 static HANDLER(get_index_event) {
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     FOLLOW(read_by_event(L, &at, integer_value(ip->x.constant.integer)), at);
     CONTINUE_IN(general);
 }
 
 HANDLER(get_index_other) {
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     FOLLOW(read_computed(L, &at, integer_value(ip->x.constant.integer)), at);
     CONTINUE_IN(get_index_event);
 }

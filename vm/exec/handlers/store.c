@@ -53,12 +53,12 @@ static ALWAYS_INLINE Step store_name(lua_State *L, Cursor *at, StoreMode mode, S
 // A site that has its shape has missed for a passing reason, such as a barrier, and need not learn again.
 #define STORE_SECOND_TIER(name, mode)                                                                                  \
     HANDLER(name##_other) {                                                                                            \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         FOLLOW(store_name(L, &at, mode, ip->x.key), at);                                                               \
         CONTINUE_IN(general);                                                                                          \
     }                                                                                                                  \
     HANDLER(name##_missed) {                                                                                           \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         const Value *receiver = store_receiver(&at, mode);                                                             \
         if (!is_table(receiver)) {                                                                                     \
             CONTINUE_IN(store_learn);                                                                                  \
@@ -111,7 +111,7 @@ static NO_INLINE bool store_raw(lua_State *L, Op *ip, Value *base, StoreMode mod
         return false;
     }
     const Value key = is_index ? integer_value(ip->x.constant.integer) : snapshot(REGISTER(c));
-    const Value value = stored_value(&(Cursor){ip, base}, mode);
+    const Value value = stored_value(&(Cursor){.ip = ip, .base = base}, mode);
     save_state(L, ip, base);
     raw_set(L, receiver->as.table, &key, &value, KEY_COMPUTED);
     return true;
@@ -121,7 +121,7 @@ static HANDLER(set_table_raw);
 
 static HANDLER(set_table_learn) {
     learn_computed_store(L, ip, base);
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     FOLLOW(store_computed(L, &at, STORE_REGISTER, snapshot(REGISTER(c))), at);
     CONTINUE_IN(set_table_raw);
 }
@@ -137,7 +137,7 @@ static HANDLER(set_table_learn) {
         if ((mode) == STORE_REGISTER && !(is_index) && UNLIKELY(ip->misses < MOST_MISSES)) {                           \
             CONTINUE_IN(set_table_learn);                                                                              \
         }                                                                                                              \
-        Cursor at = {ip, base};                                                                                        \
+        Cursor at = cursor_at(ip, base);                                                                               \
         FOLLOW(                                                                                                        \
             store_computed(L, &at, mode, (is_index) ? integer_value(ip->x.constant.integer) : snapshot(REGISTER(c))),  \
             at);                                                                                                       \

@@ -66,7 +66,7 @@ HANDLER(trace) {
         CONTINUE_IN(trace_with_hooks);
     }
     L->hook_countdown -= L->hook_countdown > 1;
-    Cursor at = {ip, base};
+    Cursor at = cursor_at(ip, base);
     FOLLOW(untraced_step(L, &at), at);
     CONTINUE_IN(general);
 }

@@ -6,68 +6,68 @@
 #include "vm/exec/steps/call.h"
 #include "vm/object/number.h"
 
-static ALWAYS_INLINE Step compute_floats(Value *result, Event event, double left, double right) {
-    if (event_is_bitwise(event)) {
-        return STEP_MISSED;
-    }
-    set_float(result, float_arithmetic(event, left, right));
-    return STEP_DONE;
+static ALWAYS_INLINE Step compute_floats(Cursor *at, Event event, double left, double right) {
+    return event_is_bitwise(event) ? STEP_MISSED : produce(at, float_value(float_arithmetic(event, left, right)));
 }
 
-static ALWAYS_INLINE Step compute_integers(Value *result, Event event, int64_t left, int64_t right) {
+static ALWAYS_INLINE Step compute_integers(Cursor *at, Event event, int64_t left, int64_t right) {
     if (event == EVENT_DIV || event == EVENT_POW) {
-        return compute_floats(result, event, (double)left, (double)right);
+        return compute_floats(at, event, (double)left, (double)right);
     }
     if ((event == EVENT_MOD || event == EVENT_IDIV) && UNLIKELY(right == 0)) {
         return STEP_MISSED;
     }
-    set_integer(result, integer_arithmetic(event, left, right));
-    return STEP_DONE;
-}
-
-// With a constant, this is only for one that is an integer.
-static ALWAYS_INLINE Step binary_integers(Cursor *at, Event event, BinaryForm form) {
-    const Value *variable = OPERAND(b);
-    if (UNLIKELY(!is_integer(variable)) || (form == BINARY_REGISTERS && UNLIKELY(!is_integer(OPERAND(c))))) {
-        return STEP_MISSED;
-    }
-    const int64_t other = form == BINARY_REGISTERS ? OPERAND(c)->as.integer : at->ip->x.constant.integer;
-    return form == BINARY_CONSTANT_LEFT ? compute_integers(OPERAND(a), event, other, variable->as.integer)
-                                        : compute_integers(OPERAND(a), event, variable->as.integer, other);
-}
-
-// An integer with a float constant is here too, as its result is always a float.
-static ALWAYS_INLINE Step binary_floats(Cursor *at, Event event, BinaryForm form) {
-    const Value *variable = OPERAND(b);
-    double number = 0;
-    if (LIKELY(is_float(variable)) && (form != BINARY_REGISTERS || LIKELY(is_float(OPERAND(c))))) {
-        number = variable->as.number;
-    } else if (form != BINARY_REGISTERS && is_integer(variable) && at->ip->c == TAG_FLOAT) {
-        number = (double)variable->as.integer;
-    } else {
-        return STEP_MISSED;
-    }
-    const double other = form == BINARY_REGISTERS ? OPERAND(c)->as.number : at->ip->y.constant.number;
-    return form == BINARY_CONSTANT_LEFT ? compute_floats(OPERAND(a), event, other, number)
-                                        : compute_floats(OPERAND(a), event, number, other);
+    return produce(at, integer_value(integer_arithmetic(event, left, right)));
 }
 
 static ALWAYS_INLINE Value binary_constant(const Cursor *at) {
     return make_value(at->ip->x.constant, (uint8_t)at->ip->c);
 }
 
-// Any two numbers.
-static ALWAYS_INLINE Step binary_numbers(Cursor *at, Event event, BinaryForm form) {
-    const Value *variable = OPERAND(b);
-    const Value other = form == BINARY_REGISTERS ? snapshot(OPERAND(c)) : binary_constant(at);
-    if (UNLIKELY(!is_number(variable) || !is_number(&other))) {
+// With a constant, this is only for one that is an integer.
+static ALWAYS_INLINE Step binary_integers(Cursor *at, Event event, BinaryForm form) {
+    const Value variable = READ(b);
+    if (UNLIKELY(!is_integer(&variable))) {
         return STEP_MISSED;
     }
-    if (is_integer(variable) && is_integer(&other)) {
+    const Value other = form == BINARY_REGISTERS ? READ(c) : integer_value(at->ip->x.constant.integer);
+    if (UNLIKELY(!is_integer(&other))) {
+        return STEP_MISSED;
+    }
+    return form == BINARY_CONSTANT_LEFT ? compute_integers(at, event, other.as.integer, variable.as.integer)
+                                        : compute_integers(at, event, variable.as.integer, other.as.integer);
+}
+
+// Any two numbers of which one is a float. Programs mix them freely, and start sums from an integer 0.
+static ALWAYS_INLINE Step binary_floats(Cursor *at, Event event, BinaryForm form) {
+    const bool is_constant = form != BINARY_REGISTERS;
+    double number = 0;
+    double other = 0;
+    if (LIKELY(READ(b).tag == TAG_FLOAT)) {
+        number = READ_FLOAT(b);
+        if (is_constant || LIKELY(READ(c).tag == TAG_FLOAT)) {
+            other = is_constant ? at->ip->y.constant.number : READ_FLOAT(c);
+        } else if (READ(c).tag == TAG_INTEGER) {
+            other = (double)READ(c).as.integer;
+        } else {
+            return STEP_MISSED;
+        }
+    } else if (READ(b).tag == TAG_INTEGER && (is_constant ? at->ip->c : READ(c).tag) == TAG_FLOAT) {
+        number = (double)READ(b).as.integer;
+        other = is_constant ? at->ip->y.constant.number : READ_FLOAT(c);
+    } else {
+        return STEP_MISSED;
+    }
+    return form == BINARY_CONSTANT_LEFT ? compute_floats(at, event, other, number)
+                                        : compute_floats(at, event, number, other);
+}
+
+// Any two numbers.
+static ALWAYS_INLINE Step binary_numbers(Cursor *at, Event event, BinaryForm form) {
+    if (is_integer(OPERAND(b)) && (form == BINARY_REGISTERS ? OPERAND(c)->tag : at->ip->c) == TAG_INTEGER) {
         return binary_integers(at, event, form);
     }
-    return form == BINARY_CONSTANT_LEFT ? compute_floats(OPERAND(a), event, as_float(&other), as_float(variable))
-                                        : compute_floats(OPERAND(a), event, as_float(variable), as_float(&other));
+    return binary_floats(at, event, form);
 }
 
 // Takes a handler only from a table or userdata, and from the second operand only when numbers have no metatable.

@@ -12,34 +12,46 @@ static inline size_t argument_count(const lua_State *L, const Op *ip, const Valu
     return ip->b == OPEN_COUNT ? (size_t)(L->top - callee - 1) : ip->b;
 }
 
-// Returns the first op of the function that `ip` calls. Every operand of that function waits for this address, and
-// finding it from the called value takes a long chain of loads. Using the last one, when a branch has found the two
-// equal, lets the processor run ahead. The volatile read hides from the compiler that they are equal.
-static ALWAYS_INLINE Op *first_op(Global *g, const Op *ip, const Proto *proto) {
-    Op **hint = &g->call_hints[(uintptr_t)ip / sizeof(Op) % CALL_HINT_COUNT];
+// Returns the first op of a function being called. Every operand of that function waits for this address, and finding
+// it from the called value takes a long chain of loads. Using the last one, when a branch has found the two equal, lets
+// the processor run ahead. The volatile read hides from the compiler that they are equal.
+static ALWAYS_INLINE Op *first_op(Op **hint, const Proto *proto) {
     if (UNLIKELY(*hint != proto->ops)) {
         *hint = proto->ops;
     }
     return *(Op *volatile *)hint;
 }
 
-static ALWAYS_INLINE Step enter(lua_State *L, Cursor *at, const Proto *proto, Value *callee, FrameLink link) {
+// A plain call keeps its hint in y. Other ops have no room for one.
+static ALWAYS_INLINE Op **shared_hint(Global *g, const Op *ip) {
+    return &g->call_hints[(uintptr_t)ip / sizeof(Op) % CALL_HINT_COUNT];
+}
+
+static ALWAYS_INLINE Step enter_with_hint(lua_State *L, Cursor *at, const Proto *proto, Value *callee, FrameLink link,
+                                          Op **hint) {
     Frame *frame = L->frame;
     frame->ip = at->ip;
     L->frame = ++frame;
     frame->base = at->base = callee + 1;
     frame->link = link;
-    at->ip = first_op(L->global, at->ip, proto);
+    at->ip = first_op(hint, proto);
     return spend_steps(L, proto->call_steps);
 }
 
+static ALWAYS_INLINE Step enter(lua_State *L, Cursor *at, const Proto *proto, Value *callee, FrameLink link) {
+    return enter_with_hint(L, at, proto, callee, link, shared_hint(L->global, at->ip));
+}
+
 static ALWAYS_INLINE Step call_with(lua_State *L, Cursor *at, size_t arguments) {
-    Value *callee = OPERAND(a);
-    if (UNLIKELY(callee->tag != TAG_LUA_CLOSURE)) {
+    const Value function = READ(a);
+    if (UNLIKELY(function.tag != TAG_LUA_CLOSURE)) {
         return STEP_MISSED;
     }
-    const Proto *proto = callee->as.closure->proto;
-    return can_enter(L, proto, callee, arguments) ? enter(L, at, proto, callee, at->ip->x.link) : STEP_MISSED;
+    const Proto *proto = function.as.closure->proto;
+    Value *callee = OPERAND(a);
+    return can_enter(L, proto, callee, arguments)
+               ? enter_with_hint(L, at, proto, callee, at->ip->x.link, &at->ip->y.target)
+               : STEP_MISSED;
 }
 
 STEP(call) {
@@ -124,7 +136,7 @@ STEP(tail_call) {
         copy_value(target, ++callee);
     }
     L->frame->link.flags |= FRAME_TAIL_CALLED;
-    at->ip = first_op(L->global, at->ip, proto);
+    at->ip = first_op(&at->ip->y.target, proto);
     return spend_steps(L, proto->call_steps);
 }
 
@@ -140,8 +152,8 @@ static ALWAYS_INLINE Step return_value(lua_State *L, Cursor *at, const Value *re
         return STEP_MISSED;
     }
     pop_to_caller(L, at);
-    copy_value(OPERAND(a), result);
-    at->ip++;
+    produce(at, snapshot(result));
+    at->ip = op_after(at->ip);
     return STEP_JUMPED;
 }
 
@@ -156,17 +168,18 @@ STEP(return_none) {
         pop_to_caller(L, at);
         set_nil(OPERAND(a));
     }
-    at->ip++;
+    at->ip = op_after(at->ip);
     return STEP_JUMPED;
 }
 
 STEP(return_one) {
-    return return_value(L, at, OPERAND(a));
+    const Value result = READ(a);
+    return return_value(L, at, &result);
 }
 
 // For a function that may have something to close, when it has not.
 STEP(return_one_closing) {
-    return L->to_close >= at->base || has_open_upvalues(L, at->base) ? STEP_MISSED : return_value(L, at, OPERAND(a));
+    return L->to_close >= at->base || has_open_upvalues(L, at->base) ? STEP_MISSED : step_return_one(L, at);
 }
 
 // Stands for a load of the boolean whose tag is in b, and the return of it that follows. This is how comparisons

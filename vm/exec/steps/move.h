@@ -17,14 +17,11 @@ static inline Value operand_constant(const Cursor *at) {
 }
 
 STEP(move) {
-    copy_value(OPERAND(a), OPERAND(b));
-    return STEP_DONE;
+    return produce(at, READ(b));
 }
 
 STEP(load) {
-    const Value constant = operand_constant(at);
-    copy_value(OPERAND(a), &constant);
-    return STEP_DONE;
+    return produce(at, operand_constant(at));
 }
 
 // From register a up to register b.
@@ -37,41 +34,31 @@ STEP(load_nils) {
 }
 
 STEP(get_upvalue) {
-    copy_value(OPERAND(a), operand_upvalue(at)->location);
-    return STEP_DONE;
+    return produce(at, snapshot(operand_upvalue(at)->location));
 }
 
 // An open upvalue's value is on a stack, which needs no barrier.
 STEP(set_upvalue) {
     Upvalue *upvalue = operand_upvalue(at);
-    const Value *value = OPERAND(a);
-    if (UNLIKELY(needs_barrier(upvalue, value)) && upvalue_is_closed(upvalue)) {
+    const Value value = READ(a);
+    if (UNLIKELY(needs_barrier(upvalue, &value)) && upvalue_is_closed(upvalue)) {
         return STEP_MISSED;
     }
-    copy_value(upvalue->location, value);
+    copy_value(upvalue->location, &value);
     return STEP_DONE;
 }
 
 STEP(negate) {
-    const Value *operand = OPERAND(b);
-    if (is_float(operand)) {
-        set_float(OPERAND(a), -operand->as.number);
-        return STEP_DONE;
+    const Value operand = READ(b);
+    if (is_float(&operand)) {
+        return produce(at, float_value(-operand.as.number));
     }
-    if (is_integer(operand)) {
-        set_integer(OPERAND(a), wrapping_subtract(0, operand->as.integer));
-        return STEP_DONE;
-    }
-    return STEP_MISSED;
+    return is_integer(&operand) ? produce(at, integer_value(wrapping_subtract(0, operand.as.integer))) : STEP_MISSED;
 }
 
 STEP(complement) {
-    const Value *operand = OPERAND(b);
-    if (UNLIKELY(!is_integer(operand))) {
-        return STEP_MISSED;
-    }
-    set_integer(OPERAND(a), ~operand->as.integer);
-    return STEP_DONE;
+    const Value operand = READ(b);
+    return LIKELY(is_integer(&operand)) ? produce(at, integer_value(~operand.as.integer)) : STEP_MISSED;
 }
 
 STEP(invert) {
@@ -80,14 +67,14 @@ STEP(invert) {
 }
 
 STEP(length) {
-    const Value *operand = OPERAND(b);
+    const Value operand = READ(b);
     uint32_t length = 0;
-    if (LIKELY(is_table(operand) && table_lacks(operand->as.table, EVENT_LEN) &&
-               table_try_length(operand->as.table, &length))) {
-        set_integer(OPERAND(a), length);
-        return STEP_DONE;
+    if (LIKELY(is_table(&operand))) {
+        return LIKELY(table_lacks(operand.as.table, EVENT_LEN) && table_try_length(operand.as.table, &length))
+                   ? produce(at, integer_value(length))
+                   : STEP_MISSED;
     }
-    return STEP_MISSED;
+    return is_string(&operand) ? produce(at, integer_value((int64_t)operand.as.string->length)) : STEP_MISSED;
 }
 
 #endif

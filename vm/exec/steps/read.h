@@ -21,27 +21,32 @@ static ALWAYS_INLINE const Value *read_receiver(const Cursor *at, ReadMode mode)
     return mode == READ_GLOBAL ? operand_upvalue(at)->location : OPERAND(b);
 }
 
+static ALWAYS_INLINE Value read_receiver_value(const Cursor *at, ReadMode mode) {
+    return mode == READ_GLOBAL ? snapshot(operand_upvalue(at)->location) : READ(b);
+}
+
 static ALWAYS_INLINE Step deliver_read(Cursor *at, ReadMode mode, const Value *receiver, const Value *found) {
-    Value *target = OPERAND(a);
     const Value result = snapshot(found);
+    const Value self = snapshot(receiver);
+    const size_t target = at->ip->a;
+    produce(at, result);
     if (mode == READ_METHOD) {
-        copy_value(target + 1, receiver);
+        set_value_at(at->base + 1, target, self);
     }
-    copy_value(target, &result);
     return STEP_DONE;
 }
 
-static ALWAYS_INLINE Value *slot_at(const Table *table, uint16_t offset) {
+static ALWAYS_INLINE Value *slot_at(const Table *table, size_t offset) {
     return register_at(table->slots, offset);
 }
 
 static ALWAYS_INLINE Step read_own(Cursor *at, ReadMode mode) {
-    const Value *receiver = read_receiver(at, mode);
-    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(receiver->as.table->shape != at->ip->x.shape)) {
+    const Value receiver = read_receiver_value(at, mode);
+    if (UNLIKELY(!is_table(&receiver)) || UNLIKELY(receiver.as.table->shape != at->ip->x.shape)) {
         return STEP_MISSED;
     }
-    const Value *slot = slot_at(receiver->as.table, at->ip->c);
-    return UNLIKELY(is_nil(slot)) ? STEP_MISSED : deliver_read(at, mode, receiver, slot);
+    const Value *slot = slot_at(receiver.as.table, at->ip->c);
+    return UNLIKELY(is_nil(slot)) ? STEP_MISSED : deliver_read(at, mode, &receiver, slot);
 }
 
 static ALWAYS_INLINE Step read_through_site(lua_State *L, Cursor *at, ReadMode mode, const Value *receiver,
@@ -55,20 +60,20 @@ static ALWAYS_INLINE Step read_through_site(lua_State *L, Cursor *at, ReadMode m
 }
 
 static ALWAYS_INLINE Step read_inherited(lua_State *L, Cursor *at, ReadMode mode) {
-    const Value *receiver = read_receiver(at, mode);
-    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(receiver->as.table->shape != at->ip->x.site->shape)) {
+    const Value receiver = read_receiver_value(at, mode);
+    if (UNLIKELY(!is_table(&receiver)) || UNLIKELY(receiver.as.table->shape != at->ip->x.site->shape)) {
         return STEP_MISSED;
     }
-    return read_through_site(L, at, mode, receiver, receiver->as.table->metatable);
+    return read_through_site(L, at, mode, &receiver, receiver.as.table->metatable);
 }
 
 static ALWAYS_INLINE Step read_foreign(lua_State *L, Cursor *at, ReadMode mode) {
-    const Value *receiver = read_receiver(at, mode);
-    if (is_string(receiver)) {
-        return read_through_site(L, at, mode, receiver, L->global->type_metatables[LUA_TSTRING]);
+    const Value receiver = read_receiver_value(at, mode);
+    if (is_string(&receiver)) {
+        return read_through_site(L, at, mode, &receiver, L->global->type_metatables[LUA_TSTRING]);
     }
-    return is_userdata(receiver) ? read_through_site(L, at, mode, receiver, receiver->as.userdata->metatable)
-                                 : STEP_MISSED;
+    return is_userdata(&receiver) ? read_through_site(L, at, mode, &receiver, receiver.as.userdata->metatable)
+                                  : STEP_MISSED;
 }
 
 // Returns the metatable of a userdata, or of a table whose shape has no slot for the key; otherwise null.
@@ -98,26 +103,26 @@ static ALWAYS_INLINE Step read_event(lua_State *L, Cursor *at, ReadMode mode) {
 }
 
 static ALWAYS_INLINE Step read_any(lua_State *L, Cursor *at, ReadMode mode) {
-    const Value *receiver = read_receiver(at, mode);
-    if (UNLIKELY(!is_table(receiver))) {
+    const Value receiver = read_receiver_value(at, mode);
+    if (UNLIKELY(!is_table(&receiver))) {
         return STEP_MISSED;
     }
-    const Table *table = receiver->as.table;
+    const Table *table = receiver.as.table;
     const String *key = at->ip->y.key;
     const unsigned position = shape_find_from(table->shape, key, at->ip->c);
     if (position != 0) {
         const Value *slot = &table->slots[position - 1];
         if (LIKELY(!is_nil(slot))) {
-            return deliver_read(at, mode, receiver, slot);
+            return deliver_read(at, mode, &receiver, slot);
         }
     } else if (UNLIKELY(table_is_dictionary(table))) {
         return STEP_MISSED;
     }
     if (table_lacks(table, EVENT_INDEX)) {
-        return deliver_read(at, mode, receiver, &absent_value);
+        return deliver_read(at, mode, &receiver, &absent_value);
     }
     const Value *inherited = inherited_cached(L->global, table->metatable, key);
-    return LIKELY(inherited != NULL) ? deliver_read(at, mode, receiver, inherited) : STEP_MISSED;
+    return LIKELY(inherited != NULL) ? deliver_read(at, mode, &receiver, inherited) : STEP_MISSED;
 }
 
 #define READ_STEPS(name, mode)                                                                                         \
@@ -142,35 +147,31 @@ READ_STEPS(method, READ_METHOD)
 READ_STEPS(global, READ_GLOBAL)
 
 static ALWAYS_INLINE Step read_item(Cursor *at, int64_t key) {
-    const Value *receiver = OPERAND(b);
-    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(!table_array_holds(receiver->as.table, key))) {
+    const Value receiver = READ(b);
+    if (UNLIKELY(!is_table(&receiver)) || UNLIKELY(!table_array_holds(receiver.as.table, key))) {
         return STEP_MISSED;
     }
-    const Value *item = &receiver->as.table->array[key - 1];
-    if (UNLIKELY(is_nil(item))) {
-        return STEP_MISSED;
-    }
-    copy_value(OPERAND(a), item);
-    return STEP_DONE;
+    const Value item = snapshot(table_item(receiver.as.table, key));
+    return UNLIKELY(is_nil(&item)) ? STEP_MISSED : produce(at, item);
 }
 
 STEP(get_table) {
-    return LIKELY(is_integer(OPERAND(c))) ? read_item(at, OPERAND(c)->as.integer) : STEP_MISSED;
+    const Value key = READ(c);
+    return LIKELY(is_integer(&key)) ? read_item(at, key.as.integer) : STEP_MISSED;
 }
 
 // For a GETTABLE whose keys have been names.
 STEP(get_table_name) {
-    const Value *receiver = OPERAND(b);
-    const Value *key = OPERAND(c);
-    if (UNLIKELY(key->tag != TAG_SHORT_STRING) || UNLIKELY(!is_table(receiver))) {
+    const Value receiver = READ(b);
+    const Value key = READ(c);
+    if (UNLIKELY(key.tag != TAG_SHORT_STRING) || UNLIKELY(!is_table(&receiver))) {
         return STEP_MISSED;
     }
-    const Value *found = table_get_name(receiver->as.table, key->as.string);
-    if (is_nil(found) && UNLIKELY(!table_lacks(receiver->as.table, EVENT_INDEX))) {
+    const Value *found = table_get_name(receiver.as.table, key.as.string);
+    if (is_nil(found) && UNLIKELY(!table_lacks(receiver.as.table, EVENT_INDEX))) {
         return STEP_MISSED;
     }
-    copy_value(OPERAND(a), found);
-    return STEP_DONE;
+    return produce(at, snapshot(found));
 }
 
 // The key is in x.

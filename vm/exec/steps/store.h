@@ -21,12 +21,12 @@ static ALWAYS_INLINE const Value *store_receiver(const Cursor *at, StoreMode mod
     return mode == STORE_GLOBAL ? operand_upvalue(at)->location : OPERAND(a);
 }
 
+static ALWAYS_INLINE Value store_receiver_value(const Cursor *at, StoreMode mode) {
+    return mode == STORE_GLOBAL ? snapshot(operand_upvalue(at)->location) : READ(a);
+}
+
 static ALWAYS_INLINE Value stored_value(const Cursor *at, StoreMode mode) {
-    if (mode == STORE_CONSTANT) {
-        return operand_constant(at);
-    }
-    const Value *value = mode == STORE_GLOBAL ? OPERAND(a) : OPERAND(b);
-    return snapshot(value);
+    return mode == STORE_CONSTANT ? operand_constant(at) : mode == STORE_GLOBAL ? READ(a) : READ(b);
 }
 
 static ALWAYS_INLINE Step put(const Table *table, Value *place, Value value) {
@@ -44,20 +44,20 @@ static ALWAYS_INLINE bool can_fill(const Table *table) {
 }
 
 static ALWAYS_INLINE Step store_own(Cursor *at, StoreMode mode) {
-    const Value *receiver = store_receiver(at, mode);
-    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(receiver->as.table->shape != at->ip->x.shape)) {
+    const Value receiver = store_receiver_value(at, mode);
+    if (UNLIKELY(!is_table(&receiver)) || UNLIKELY(receiver.as.table->shape != at->ip->x.shape)) {
         return STEP_MISSED;
     }
-    Value *slot = slot_at(receiver->as.table, at->ip->c);
-    return UNLIKELY(is_nil(slot)) ? STEP_MISSED : put(receiver->as.table, slot, stored_value(at, mode));
+    Value *slot = slot_at(receiver.as.table, at->ip->c);
+    return UNLIKELY(is_nil(slot)) ? STEP_MISSED : put(receiver.as.table, slot, stored_value(at, mode));
 }
 
 static ALWAYS_INLINE Step store_fill(Cursor *at, StoreMode mode, bool is_event) {
-    const Value *receiver = store_receiver(at, mode);
-    if (UNLIKELY(!is_table(receiver))) {
+    const Value receiver = store_receiver_value(at, mode);
+    if (UNLIKELY(!is_table(&receiver))) {
         return STEP_MISSED;
     }
-    Table *table = receiver->as.table;
+    Table *table = receiver.as.table;
     if (UNLIKELY(table->shape != at->ip->x.shape) || !can_fill(table)) {
         return STEP_MISSED;
     }
@@ -81,13 +81,13 @@ static ALWAYS_INLINE Step extend(Table *table, const Shape *shape, Value value) 
 }
 
 static ALWAYS_INLINE Step store_add(Cursor *at, StoreMode mode) {
-    const Value *receiver = store_receiver(at, mode);
+    const Value receiver = store_receiver_value(at, mode);
     const Shape *shape = at->ip->x.shape;
-    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(receiver->as.table->shape != shape->parent) ||
-        !can_fill(receiver->as.table)) {
+    if (UNLIKELY(!is_table(&receiver)) || UNLIKELY(receiver.as.table->shape != shape->parent) ||
+        !can_fill(receiver.as.table)) {
         return STEP_MISSED;
     }
-    return extend(receiver->as.table, shape, stored_value(at, mode));
+    return extend(receiver.as.table, shape, stored_value(at, mode));
 }
 
 static ALWAYS_INLINE Step newindex_event(lua_State *L, Cursor *at, StoreMode mode, const Table *metatable, Value key) {
@@ -102,11 +102,11 @@ static ALWAYS_INLINE Step store_event(lua_State *L, Cursor *at, StoreMode mode) 
 }
 
 static ALWAYS_INLINE Step store_any(Cursor *at, StoreMode mode) {
-    const Value *receiver = store_receiver(at, mode);
-    if (UNLIKELY(!is_table(receiver)) || UNLIKELY(table_is_frozen(receiver->as.table))) {
+    const Value receiver = store_receiver_value(at, mode);
+    if (UNLIKELY(!is_table(&receiver)) || UNLIKELY(table_is_frozen(receiver.as.table))) {
         return STEP_MISSED;
     }
-    const Table *table = receiver->as.table;
+    const Table *table = receiver.as.table;
     const unsigned position = shape_find_from(table->shape, at->ip->x.key, at->ip->c);
     if (UNLIKELY(position == 0)) {
         return STEP_MISSED;
@@ -140,15 +140,15 @@ STORE_STEPS(store_constant, STORE_CONSTANT)
 STORE_STEPS(store_global, STORE_GLOBAL)
 
 static ALWAYS_INLINE Step store_item(Cursor *at, StoreMode mode, int64_t key) {
-    const Value *receiver = OPERAND(a);
-    if (UNLIKELY(!is_table(receiver))) {
+    const Value receiver = READ(a);
+    if (UNLIKELY(!is_table(&receiver))) {
         return STEP_MISSED;
     }
-    const Table *table = receiver->as.table;
+    const Table *table = receiver.as.table;
     if (UNLIKELY(!table_array_holds(table, key)) || UNLIKELY(table_is_frozen(table))) {
         return STEP_MISSED;
     }
-    Value *item = &table->array[key - 1];
+    Value *item = table_item(table, key);
     if (UNLIKELY(table->metatable != NULL) && is_nil(item) && !event_is_absent(table->metatable, EVENT_NEWINDEX)) {
         return STEP_MISSED;
     }
@@ -156,24 +156,26 @@ static ALWAYS_INLINE Step store_item(Cursor *at, StoreMode mode, int64_t key) {
 }
 
 STEP(set_table) {
-    return LIKELY(is_integer(OPERAND(c))) ? store_item(at, STORE_REGISTER, OPERAND(c)->as.integer) : STEP_MISSED;
+    const Value key = READ(c);
+    return LIKELY(is_integer(&key)) ? store_item(at, STORE_REGISTER, key.as.integer) : STEP_MISSED;
 }
 
 // For a SETTABLE whose keys have been names that its tables had.
 STEP(set_table_name) {
-    const Value *receiver = OPERAND(a);
-    const Value *key = OPERAND(c);
-    if (UNLIKELY(key->tag != TAG_SHORT_STRING) || UNLIKELY(!is_table(receiver)) ||
-        UNLIKELY(table_is_frozen(receiver->as.table)) || UNLIKELY(key->as.string->event != EVENT_NONE)) {
+    const Value receiver = READ(a);
+    const Value key = READ(c);
+    if (UNLIKELY(key.tag != TAG_SHORT_STRING) || UNLIKELY(!is_table(&receiver)) ||
+        UNLIKELY(table_is_frozen(receiver.as.table)) || UNLIKELY(key.as.string->event != EVENT_NONE)) {
         return STEP_MISSED;
     }
-    Value *place = table_find_name(receiver->as.table, key->as.string);
-    return place != NULL && !is_nil(place) ? put(receiver->as.table, place, stored_value(at, STORE_REGISTER))
+    Value *place = table_find_name(receiver.as.table, key.as.string);
+    return place != NULL && !is_nil(place) ? put(receiver.as.table, place, stored_value(at, STORE_REGISTER))
                                            : STEP_MISSED;
 }
 
 STEP(set_table_constant) {
-    return LIKELY(is_integer(OPERAND(c))) ? store_item(at, STORE_CONSTANT, OPERAND(c)->as.integer) : STEP_MISSED;
+    const Value key = READ(c);
+    return LIKELY(is_integer(&key)) ? store_item(at, STORE_CONSTANT, key.as.integer) : STEP_MISSED;
 }
 
 // For these two the key is in x.
@@ -199,8 +201,7 @@ STEP(new_table) {
     for (Value *value = table->slots; value != end; value++) {
         set_nil(value);
     }
-    set_table(OPERAND(a), table);
-    return STEP_DONE;
+    return produce(at, make_value((Payload){.table = table}, TAG_TABLE));
 }
 
 // Stores b items after the first x.

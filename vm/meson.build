@@ -2,11 +2,12 @@
 
 subdir('object')
 subdir('heap')
-subdir('bytecode')
 subdir('exec')
 subdir('api')
 subdir('api/auxiliary')
 subdir('lib')
+# Code that most processes never run comes last and together, where the kernel need not map it.
+subdir('bytecode')
 subdir('ffi')
 subdir('cli/perigee')
 subdir('cli/perigeec')

@@ -80,7 +80,7 @@ lua_State *lua_newstate(lua_Alloc allocate, void *data) {
     g->collector.holds = 1;
     lua_State *L = collector_open(g) ? thread_try_new(g) : NULL;
     g->main_thread = L;
-    if (L == NULL || !thread_try_open(L) || raise_catch(L, populate, NULL) != LUA_OK) {
+    if (L == NULL || raise_catch(L, populate, NULL) != LUA_OK) {
         free_state(g);
         return NULL;
     }
@@ -116,10 +116,6 @@ lua_State *lua_newthread(lua_State *L) {
         raise_memory_error(L);
     }
     set_object(PUSH(), thread);
-    if (!thread_try_open(thread) && (!collector_emergency(L) || !thread_try_open(thread))) {
-        L->top--;
-        raise_memory_error(L);
-    }
     lua_sethook(thread, L->hook, L->hook_mask, L->hook_period);
     memcpy(lua_getextraspace(thread), lua_getextraspace(g->main_thread), LUA_EXTRASPACE);
     collect_if_due(L);

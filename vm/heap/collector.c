@@ -11,7 +11,7 @@ enum {
     DEFAULT_MINOR_MULTIPLIER = 20,
     DEFAULT_MAJOR_MULTIPLIER = 100,
     // A cycle has fixed costs, so a small heap is paced as if it were this large. It still fits a second-level cache.
-    SMALLEST_PACED_HEAP = 128 * 1024,
+    SMALLEST_PACED_HEAP = 64 * 1024,
     WORK_PER_BYTE = 2,
     WORK_PER_SWEPT_CELL = 3,
     WORK_PER_TRIMMED_PAGE = 1024,

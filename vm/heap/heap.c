@@ -1,32 +1,33 @@
 #include "vm/heap/heap.h"
 
 #include "vm/heap/collector.h"
+#include "vm/heap/segment.h"
 #include "vm/object/raise.h"
 #include "vm/object/shape.h"
 #include "vm/object/table.h"
 #include "vm/object/thread.h"
 
 // A class starts with small pages so that a new state is small.
-enum { FIRST_PAGE_BYTES = 1024, FULL_PAGE_BYTES = 16384, PAGES_SWEPT_FOR_A_CELL = 8, LARGE_SWEEP_COST = 16 };
+enum { FIRST_PAGE_BYTES = 1024, PAGES_SWEPT_FOR_A_CELL = 8, LARGE_SWEEP_COST = 16 };
 
 struct Page {
     Page *next;
     FreeCell *free;
-    size_t bytes;
-    uint32_t cell_size, cell_count;
+    Segment *segment;
+    uint16_t bytes, cell_size, cell_count;
+    uint16_t start; // of the first cell
 };
 
 struct LargeObject {
     LargeObject *next;
     size_t bytes;
-    char before_thread[16];
 };
 
 static_assert(sizeof(Page) % 16 == 0 && sizeof(LargeObject) % 16 == 0, "objects keep the allocator's alignment");
-static_assert(LUA_EXTRASPACE <= sizeof((LargeObject){0}.before_thread), "a thread's extra space fits its prefix");
+static_assert(LUA_EXTRASPACE <= HEAP_BEFORE_THREAD, "a thread's extra space fits before it");
 
 static FreeCell *cell_at(Page *page, size_t index) {
-    return (FreeCell *)((char *)(page + 1) + index * page->cell_size);
+    return (FreeCell *)((char *)page + page->start + index * page->cell_size);
 }
 
 static Object *large_object(LargeObject *large) {
@@ -50,7 +51,7 @@ static inline void link_free_cell(FreeCell *cell, FreeCell *next, uint32_t remai
     cell->header.marks = MARK_FREE;
     cell->remaining = (uint16_t)remaining;
     cell->next = next;
-    HEAP_POISON(&cell->next, cell_size - offsetof(FreeCell, next));
+    HEAP_POISON(&cell->next, smaller_size(cell_size, HEAP_THREAD_BYTES) - offsetof(FreeCell, next));
 }
 
 static NO_INLINE void release(Global *g, Object *object) {
@@ -116,29 +117,41 @@ static void retire_page(Global *g, SizeClass *size_class, Page *page) {
     memory_give_back(g, page, page->bytes);
 }
 
-static Page *new_page(Global *g, unsigned class_index) {
+static Page *take_page(Global *g, size_t bytes) {
     Heap *heap = &g->heap;
-    SizeClass *size_class = &heap->classes[class_index];
+    if (bytes == FULL_PAGE_BYTES && heap->spare_pages != NULL) {
+        heap->spare_bytes -= bytes;
+        return pop_page(&heap->spare_pages);
+    }
+    Segment *segment = NULL;
+    Page *page = bytes == FULL_PAGE_BYTES ? segment_take_page(g, &segment) : memory_take(g, NULL, 0, bytes);
+    if (page != NULL) {
+        *page = (Page){.segment = segment, .bytes = (uint16_t)bytes};
+    }
+    return page;
+}
+
+static Page *new_page(Global *g, unsigned class_index) {
+    SizeClass *size_class = &g->heap.classes[class_index];
+    const size_t cell_size = heap_cell_size(class_index);
+    const size_t start = sizeof(Page) + (class_index == HEAP_THREAD_CLASS ? HEAP_BEFORE_THREAD : 0);
     size_t bytes = FIRST_PAGE_BYTES;
-    while (bytes < FULL_PAGE_BYTES && bytes < size_class->page_bytes / 2) {
+    while (bytes < start + cell_size || (bytes < FULL_PAGE_BYTES && bytes < size_class->page_bytes / 4)) {
         bytes *= 2;
     }
-    Page *page = NULL;
-    if (bytes == FULL_PAGE_BYTES && heap->spare_pages != NULL) {
-        page = pop_page(&heap->spare_pages);
-        heap->spare_bytes -= bytes;
-    } else if ((page = memory_take(g, NULL, 0, bytes)) == NULL) {
+    Page *page = take_page(g, bytes);
+    if (page == NULL) {
         return NULL;
-    } else {
-        page->cell_size = 0;
     }
     size_class->page_bytes += bytes;
-    const size_t cell_size = heap_cell_size(class_index);
     if (page->cell_size == cell_size) {
         return page; // a spare page of this class still has its free list
     }
-    const uint32_t count = (uint32_t)((bytes - sizeof *page) / cell_size);
-    *page = (Page){.bytes = bytes, .cell_size = (uint32_t)cell_size, .cell_count = count};
+    HEAP_UNPOISON(page, bytes);
+    const uint32_t count = (uint32_t)((bytes - start) / cell_size);
+    page->cell_size = (uint16_t)cell_size;
+    page->cell_count = (uint16_t)count;
+    page->start = (uint16_t)start;
     FreeCell *list = NULL;
     for (uint32_t remaining = 1; remaining <= count; remaining++) {
         FreeCell *cell = cell_at(page, count - remaining);
@@ -218,19 +231,20 @@ static void *try_allocate_large(Global *g, size_t bytes, Tag type) {
     return large_object(large);
 }
 
-void *heap_try_allocate_thread(Global *g, size_t bytes) {
-    return try_allocate_large(g, bytes, TAG_THREAD);
-}
-
-void *heap_try_allocate(Global *g, size_t bytes, Tag type) {
-    if (bytes > HEAP_MAX_CELL) {
-        return try_allocate_large(g, bytes, type);
-    }
-    const unsigned class_index = heap_class_of(bytes);
+static void *try_allocate_cell(Global *g, unsigned class_index, Tag type) {
     if (g->heap.free[class_index] == NULL && !refill(g, class_index)) {
         return NULL;
     }
     return heap_take_cell(&g->heap, class_index, type);
+}
+
+void *heap_try_allocate_thread(Global *g) {
+    return try_allocate_cell(g, HEAP_THREAD_CLASS, TAG_THREAD);
+}
+
+void *heap_try_allocate(Global *g, size_t bytes, Tag type) {
+    return bytes > HEAP_MAX_CELL ? try_allocate_large(g, bytes, type)
+                                 : try_allocate_cell(g, heap_class_of(bytes), type);
 }
 
 void *heap_allocate_slowly(lua_State *L, size_t bytes, Tag type) {
@@ -330,8 +344,7 @@ bool heap_trim(Global *g, size_t keep, size_t most_pages) {
     for (; heap->spare_bytes > keep && most_pages > 0; most_pages--) {
         Page *page = pop_page(&heap->spare_pages);
         heap->spare_bytes -= FULL_PAGE_BYTES;
-        HEAP_UNPOISON(page, FULL_PAGE_BYTES);
-        memory_give_back(g, page, FULL_PAGE_BYTES);
+        segment_give_back_page(g, page->segment, page);
     }
     return heap->spare_bytes <= keep;
 }

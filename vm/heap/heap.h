@@ -37,7 +37,10 @@ enum {
     MARK_AWAITED = 128  // an ephemeron's value waits for this key to be marked
 };
 
-enum { HEAP_MAX_CELL = 512, HEAP_CLASS_COUNT = 33 };
+// The last class is for threads alone. The C API gives a thread some bytes before its header, so each of those cells
+// leaves its end to the thread in the next.
+enum { HEAP_MAX_CELL = 512, HEAP_THREAD_CLASS = 33, HEAP_CLASS_COUNT };
+enum { HEAP_THREAD_CELL = 1088, HEAP_BEFORE_THREAD = 16, HEAP_THREAD_BYTES = HEAP_THREAD_CELL - HEAP_BEFORE_THREAD };
 
 typedef struct FreeCell {
     Object header;
@@ -46,6 +49,7 @@ typedef struct FreeCell {
 } FreeCell;
 
 typedef struct Page Page;
+typedef struct Segment Segment;
 typedef struct LargeObject LargeObject;
 
 // A page is young once it has been allocated from since it was swept. Only young pages hold young objects.
@@ -72,6 +76,8 @@ typedef struct Heap {
     LargeObject *large[LARGE_LIST_COUNT], *large_unswept[LARGE_LIST_COUNT];
     Page *spare_pages;
     size_t spare_bytes;
+    Segment *segments; // those with a free page
+    size_t lone_pages; // full-sized pages that belong to no segment
     unsigned sweep_class;
 } Heap;
 
@@ -84,6 +90,9 @@ static inline unsigned heap_class_of(size_t bytes) {
 }
 
 static inline size_t heap_cell_size(unsigned size_class) {
+    if (size_class == HEAP_THREAD_CLASS) {
+        return HEAP_THREAD_CELL;
+    }
     if (size_class <= 16) {
         return (size_t)size_class * 8;
     }
@@ -116,8 +125,8 @@ void *heap_allocate_slowly(lua_State *L, size_t bytes, Tag type);
 // The same, but returns null. Never collects or raises.
 void *heap_try_allocate(Global *g, size_t bytes, Tag type);
 
-// Returns a thread, which has LUA_EXTRASPACE bytes of its own before it, or null. Never collects or raises.
-void *heap_try_allocate_thread(Global *g, size_t bytes);
+// Returns a thread of HEAP_THREAD_BYTES with LUA_EXTRASPACE more before it, or null. Never collects or raises.
+void *heap_try_allocate_thread(Global *g);
 
 // Bytes in use, to the cell.
 size_t heap_live_bytes(const Heap *heap);

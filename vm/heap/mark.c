@@ -134,9 +134,6 @@ static size_t traverse_proto(Global *g, const Proto *proto) {
 }
 
 static size_t traverse_thread(Global *g, lua_State *thread) {
-    if (thread->stack == NULL) {
-        return 0;
-    }
     const size_t used = (size_t)(thread->top - thread->stack);
     mark_values(g, thread->stack, used);
     for (Upvalue *upvalue = thread->open_upvalues; upvalue != NULL; upvalue = upvalue->next_open) {

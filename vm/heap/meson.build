@@ -4,6 +4,7 @@ core_sources += files(
   'heap.c',
   'mark.c',
   'memory.c',
+  'segment.c',
   'validate.c',
   'weak.c',
 )

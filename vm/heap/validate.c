@@ -120,9 +120,7 @@ static void check(Global *g, Object *object) {
         break;
     case TAG_THREAD: {
         const lua_State *thread = (lua_State *)object;
-        if (thread->stack != NULL) {
-            check_values(g, false, thread->stack, thread_stack_size(thread) + STACK_SPARE);
-        }
+        check_values(g, false, thread->stack, thread_stack_size(thread) + STACK_SPARE);
         break;
     }
     default:

@@ -2,7 +2,7 @@
 
 #include "vm/object/raise.h"
 
-enum { BYTES_COMPARED_PER_STEP = 256, ENTRIES_AHEAD = 16 };
+enum { BYTES_COMPARED_PER_STEP = 256, ENTRIES_AHEAD = 64 };
 
 static inline uint32_t key_hash(Global *g, Payload key, uint8_t tag) {
     if (tag == TAG_SHORT_STRING) {
@@ -17,8 +17,7 @@ Value *dictionary_find_key(Global *g, const Table *table, const Value *key) {
         return dictionary_find(table, key->as, key->tag, hash);
     }
     charge_steps(g, key->as.string->length / BYTES_COMPARED_PER_STEP);
-    const Dictionary *dictionary = table_dictionary(table);
-    for (uint32_t position = dictionary->buckets[hash & dictionary->mask]; position != 0;) {
+    for (uint32_t position = dictionary_chain(table_dictionary(table), hash); position != 0;) {
         Entry *entry = &table_entries(table)[position - 1];
         if (entry->value.key_tag == TAG_LONG_STRING && entry->key.string->hash == hash &&
             string_equal(entry->key.string, key->as.string)) {
@@ -33,32 +32,20 @@ Value *dictionary_find_dead(Global *g, const Table *table, const Value *key) {
     return is_collectable(key) ? dictionary_find(table, key->as, TAG_DEAD_KEY, key_hash(g, key->as, key->tag)) : NULL;
 }
 
-static inline void link_entry(Global *g, Dictionary *dictionary, Entry *entry) {
-    const uint8_t tag = entry->value.key_tag;
-    uint32_t *bucket = &dictionary->buckets[key_hash(g, entry->key, tag) & dictionary->mask];
-    entry->value.link = *bucket;
-    *bucket = ++dictionary->used;
-    dictionary->integer_keys += tag == TAG_INTEGER && entry->key.integer > 0;
-}
-
 Value *dictionary_append(Global *g, Table *table, const Value *key) {
-    Dictionary *dictionary = table_dictionary(table);
-    Entry *entry = &table_entries(table)[dictionary->used];
-    entry->key = key->as;
-    entry->value.key_tag = key->tag;
-    set_nil(&entry->value);
-    link_entry(g, dictionary, entry);
-    return &entry->value;
+    return dictionary_append_hashed(table, snapshot(key), key_hash(g, key->as, key->tag));
 }
 
 static size_t capacity_for(lua_State *L, const Table *table, size_t extra) {
+    enum { LEAST_SLACK = 4 };
     size_t present = 0;
     const size_t count = table_field_count(table);
     for (size_t index = 0; index < count; index++) {
         present += !is_nil(table_field_at(table, index));
     }
     // Slack keeps a table whose keys come and go from being rebuilt for every one.
-    const size_t needed = present + extra + (present < count ? present / 4 : 0);
+    const bool has_turnover = present < count && table_is_dictionary(table);
+    const size_t needed = present + extra + (has_turnover ? LEAST_SLACK + present / 2 : 0);
     if (needed > TABLE_MAX_SIZE) {
         raise_memory_error(L);
     }
@@ -84,6 +71,24 @@ static size_t gather(const Table *table, Entry *entries) {
         }
     }
     return present;
+}
+
+// Each hash is computed some way ahead of its use, while its bucket is fetched.
+static void link_entries(Global *g, Dictionary *dictionary, Entry *entries, size_t count) {
+    Dictionary linked = *dictionary; // a copy, which stores to the buckets cannot be taken to change
+    uint32_t hashes[ENTRIES_AHEAD];
+    for (size_t start = 0; start < count; start += ENTRIES_AHEAD) {
+        Entry *batch = &entries[start];
+        const size_t size = smaller_size(count - start, ENTRIES_AHEAD);
+        for (size_t index = 0; index < size; index++) {
+            hashes[index] = key_hash(g, batch[index].key, batch[index].value.key_tag);
+            __builtin_prefetch(&linked.buckets[hashes[index] & linked.mask], 1);
+        }
+        for (size_t index = 0; index < size; index++) {
+            dictionary_link(&linked, &batch[index], hashes[index]);
+        }
+    }
+    *dictionary = linked;
 }
 
 void dictionary_rebuild(lua_State *L, Table *table, size_t extra) {
@@ -117,14 +122,7 @@ void dictionary_rebuild(lua_State *L, Table *table, size_t extra) {
     table->slot_capacity = (uint8_t)__builtin_ctzll(capacity);
     table->flags |= TABLE_DICTIONARY | TABLE_SLOTS_OUTSIDE;
     table->shape = g->shapes.dictionary;
-    for (size_t index = 0; index < present; index++) {
-        if (index + ENTRIES_AHEAD < present) {
-            const Entry *ahead = &entries[index + ENTRIES_AHEAD];
-            __builtin_prefetch(&dictionary->buckets[key_hash(g, ahead->key, ahead->value.key_tag) & dictionary->mask],
-                               1);
-        }
-        link_entry(g, dictionary, &entries[index]);
-    }
+    link_entries(g, dictionary, entries, present);
     // Keys that came from a shape are now the table's own references.
     for (size_t index = 0; had_shape && index < present; index++) {
         barrier_object(g, table, entries[index].key.object);

@@ -5,7 +5,7 @@
 #include "vm/object/number.h"
 #include "vm/object/raise.h"
 
-enum { SMALLEST_ARRAY = 4, SMALLEST_OUTSIDE_SLOTS = 4, SIZE_RANKS = 31 };
+enum { SMALLEST_OUTSIDE_SLOTS = 4, SIZE_RANKS = 31 };
 
 static void clear_values(Value *values, size_t from, size_t to) {
     for (size_t index = from; index < to; index++) {
@@ -200,7 +200,7 @@ static size_t rebalance(lua_State *L, Table *table, const Value *key) {
     for (size_t rank = 0, from = 0; from < size; from = (size_t)1 << rank++) {
         counts[rank] += count_items(table, from, smaller_size((size_t)1 << rank, size));
     }
-    const size_t best = larger_size(best_array_size(counts), SMALLEST_ARRAY);
+    const size_t best = larger_size(best_array_size(counts), TABLE_SMALLEST_ARRAY);
     if (best > size) {
         grow_array(L, table, best);
     } else if (best < size / 2) {
@@ -213,10 +213,10 @@ static size_t rebalance(lua_State *L, Table *table, const Value *key) {
 static bool extends_array(const Table *table, int64_t key) {
     enum { SAMPLES = 64 };
     const size_t size = table->array_size;
-    if (key < 1 || (uint64_t)key > larger_size(size + 1, SMALLEST_ARRAY) || size >= TABLE_MAX_SIZE) {
+    if (!table_may_extend_to(table, key) || size >= TABLE_MAX_SIZE) {
         return false;
     }
-    if (size < SMALLEST_ARRAY || size < array_capacity(size)) {
+    if (size < TABLE_SMALLEST_ARRAY || size < array_capacity(size)) {
         return true;
     }
     const size_t stride = size / SAMPLES | 1;
@@ -229,7 +229,7 @@ static bool extends_array(const Table *table, int64_t key) {
 
 // Keys among the fields move into the array part whenever it grows, so with any there it grows all the way at once.
 static size_t extended_size(const Table *table, int64_t key) {
-    const size_t doubled = (size_t)1 << rank_of(larger_size((size_t)key, SMALLEST_ARRAY));
+    const size_t doubled = (size_t)1 << rank_of(larger_size((size_t)key, TABLE_SMALLEST_ARRAY));
     return has_integer_fields(table) ? doubled : smaller_size(doubled, (size_t)table->array_size + TABLE_ARRAY_CHUNK);
 }
 

@@ -36,13 +36,15 @@ typedef struct Entry {
     Payload key;
 } Entry;
 
-// What comes before a dictionary's entries. Positions count from 1, and 0 ends a chain.
+// What comes before a dictionary's entries. Positions count from 1, and 0 ends a chain. A bucket has the first position
+// of its chain under `mask`, and above that a `filter_bit` for each key of the chain.
 typedef struct Dictionary {
     uint32_t *buckets;
     uint32_t mask;
     uint32_t capacity, used;
     uint32_t first_present; // no entry before this index holds a value
     uint32_t integer_keys;  // entries, removed ones too, whose key is a positive integer
+    uint32_t zero_position; // of the key 0, which arrays that count from it use all the time
 } Dictionary;
 
 static_assert(sizeof(Table) == 48 && sizeof(Entry) == 24, "a two-field object is one 80-byte cell");
@@ -83,7 +85,7 @@ static inline Value table_key_at(const Table *table, size_t index) {
 
 // A large array part has storage up to the next power of two, and grows into it this many items at a time. Memory that
 // is never touched costs no page faults, and no marking.
-enum { TABLE_ARRAY_CHUNK = 4096 };
+enum { TABLE_SMALLEST_ARRAY = 4, TABLE_ARRAY_CHUNK = 4096 };
 
 static inline size_t array_capacity(size_t size) {
     return size <= TABLE_ARRAY_CHUNK ? size : (size_t)2 << (63 - __builtin_clzll(size - 1));
@@ -114,10 +116,20 @@ static inline size_t table_slot_bytes(const Table *table) {
 
 // Lookups. A `find` returns the key's place, which may hold nil, or null. A `get` returns `absent_value` for null.
 
+static inline uint32_t filter_bit(uint32_t hash) {
+    return UINT32_C(1) << (24 + (hash >> 28) % 8);
+}
+
+// Returns where the chain for a hash starts, or 0 if the key cannot be on it. Most missing keys thus cost no visit to
+// an entry. In a huge dictionary positions take the filter's bits, which then count as set.
+static inline uint32_t dictionary_chain(const Dictionary *dictionary, uint32_t hash) {
+    const uint32_t bucket = dictionary->buckets[hash & dictionary->mask];
+    return ((bucket | dictionary->mask) & filter_bit(hash)) != 0 ? bucket & dictionary->mask : 0;
+}
+
 // Finds a key that equals only itself, bit for bit.
 static inline Value *dictionary_find(const Table *table, Payload key, uint8_t tag, uint32_t hash) {
-    const Dictionary *dictionary = table_dictionary(table);
-    for (uint32_t position = dictionary->buckets[hash & dictionary->mask]; position != 0;) {
+    for (uint32_t position = dictionary_chain(table_dictionary(table), hash); position != 0;) {
         Entry *entry = &table_entries(table)[position - 1];
         if (entry->key.bits == key.bits && LIKELY(entry->value.key_tag == tag)) {
             return &entry->value;
@@ -150,6 +162,11 @@ static inline Value *table_item(const Table *table, int64_t key) {
 // Finds an integer key that the array part does not hold, or another key that is a whole payload.
 static inline Value *table_find_hashed(const Global *g, const Table *table, Payload key, uint8_t tag) {
     return table_is_dictionary(table) ? dictionary_find(table, key, tag, hash_bits(g, key.bits)) : NULL;
+}
+
+static inline Value *table_find_zero(const Table *table) {
+    const size_t position = table_is_dictionary(table) ? table_dictionary(table)->zero_position : 0;
+    return position != 0 ? &table_entries(table)[position - 1].value : NULL;
 }
 
 static inline Value *table_find_integer(const Global *g, const Table *table, int64_t key) {
@@ -291,6 +308,11 @@ static inline void table_set_integer(lua_State *L, Table *table, int64_t key, co
         const Value boxed = integer_value(key);
         table_set(L, table, &boxed, value, KEY_COMPUTED);
     }
+}
+
+// Tells whether a new integer key is near enough to the array part that it may belong there.
+static inline bool table_may_extend_to(const Table *table, int64_t key) {
+    return (uint64_t)key - 1 <= table->array_size || (uint64_t)key - 1 < TABLE_SMALLEST_ARRAY;
 }
 
 // Grows the array part to exactly `size`, if it is smaller.

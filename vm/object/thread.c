@@ -2,6 +2,15 @@
 
 enum { FIRST_STACK_SIZE = LUA_MINSTACK + 12, FIRST_FRAME_COUNT = 4 };
 
+// A thread's first stacks are in its own cell.
+typedef struct ThreadCell {
+    lua_State thread;
+    Frame frames[FIRST_FRAME_COUNT];
+    Value stack[FIRST_STACK_SIZE + STACK_SPARE];
+} ThreadCell;
+
+static_assert(sizeof(ThreadCell) <= HEAP_THREAD_BYTES, "a thread fits its cell");
+
 static size_t stack_bytes(size_t size) {
     return (size + STACK_SPARE) * sizeof(Value);
 }
@@ -10,44 +19,51 @@ static size_t frame_capacity(const lua_State *L) {
     return (size_t)(L->last_frame - L->frames) + 1;
 }
 
-lua_State *thread_try_new(Global *g) {
-    lua_State *thread = heap_try_allocate_thread(g, sizeof(lua_State));
-    if (thread != NULL) {
-        *thread = (lua_State){.header = thread->header, .global = g, .hooks_allowed = true, .next_thread = g->threads};
-        thread->header.marks |= MARK_RELEASE;
-        g->threads = thread;
-    }
-    return thread;
-}
-
 static void clear_slots(Value *stack, size_t from, size_t size) {
     for (size_t index = from; index < size + STACK_SPARE; index++) {
         stack[index] = (Value){.tag = TAG_NIL};
     }
 }
 
-bool thread_try_open(lua_State *thread) {
-    Global *g = thread->global;
-    Value *stack = memory_try_resize(g, NULL, 0, stack_bytes(FIRST_STACK_SIZE));
-    Frame *frames = memory_try_resize(g, NULL, 0, FIRST_FRAME_COUNT * sizeof(Frame));
-    if (stack == NULL || frames == NULL) {
-        memory_free(g, stack, stack_bytes(FIRST_STACK_SIZE));
-        memory_free(g, frames, FIRST_FRAME_COUNT * sizeof(Frame));
-        return false;
+lua_State *thread_try_new(Global *g) {
+    ThreadCell *cell = heap_try_allocate_thread(g);
+    if (cell == NULL) {
+        return NULL;
     }
-    clear_slots(stack, 0, FIRST_STACK_SIZE);
-    thread->stack = thread->to_close = stack;
-    thread->stack_limit = stack + FIRST_STACK_SIZE;
-    thread->top = stack + 1;
-    thread->frames = thread->frame = frames;
-    thread->last_frame = frames + FIRST_FRAME_COUNT - 1;
-    *frames = (Frame){.base = thread->top, .link.flags = FRAME_C, .limit = thread->top + LUA_MINSTACK};
-    return true;
+    lua_State *thread = &cell->thread;
+    *thread = (lua_State){.header = thread->header,
+                          .hooks_allowed = true,
+                          .top = cell->stack + 1,
+                          .frame = cell->frames,
+                          .global = g,
+                          .stack_limit = cell->stack + FIRST_STACK_SIZE,
+                          .last_frame = cell->frames + FIRST_FRAME_COUNT - 1,
+                          .to_close = cell->stack,
+                          .stack = cell->stack,
+                          .frames = cell->frames,
+                          .next_thread = g->threads};
+    thread->header.marks |= MARK_RELEASE;
+    g->threads = thread;
+    clear_slots(cell->stack, 0, FIRST_STACK_SIZE);
+    cell->frames[0] = (Frame){.base = thread->top, .link.flags = FRAME_C, .limit = thread->top + LUA_MINSTACK};
+    return thread;
+}
+
+static void free_stack(lua_State *thread, Value *stack, size_t size) {
+    if (stack != ((ThreadCell *)thread)->stack) {
+        memory_free(thread->global, stack, stack_bytes(size));
+    } else {
+        HEAP_POISON(stack, stack_bytes(size));
+    }
+}
+
+static bool has_first_frames(const lua_State *thread) {
+    return thread->frames == ((const ThreadCell *)thread)->frames;
 }
 
 void thread_release(Global *g, lua_State *thread) {
-    if (thread->stack != NULL) {
-        memory_free(g, thread->stack, stack_bytes(thread_stack_size(thread)));
+    free_stack(thread, thread->stack, thread_stack_size(thread));
+    if (!has_first_frames(thread)) {
         memory_free(g, thread->frames, frame_capacity(thread) * sizeof(Frame));
     }
 }
@@ -71,7 +87,7 @@ static void move_stack(lua_State *L, Value *stack, size_t size) {
     L->to_close = stack + (L->to_close - old);
     L->stack = stack;
     L->stack_limit = stack + size;
-    memory_free(L->global, old, stack_bytes(old_size));
+    free_stack(L, old, old_size);
 }
 
 bool thread_resize_stack(lua_State *L, size_t size) {
@@ -93,7 +109,13 @@ static void adopt_frames(lua_State *L, Frame *frames, size_t depth, size_t capac
 bool thread_grow_frames(lua_State *L) {
     const size_t depth = (size_t)(L->frame - L->frames);
     const size_t capacity = frame_capacity(L);
-    Frame *frames = memory_resize_or_null(L, L->frames, capacity * sizeof(Frame), capacity * 2 * sizeof(Frame));
+    const size_t bytes = capacity * sizeof(Frame);
+    const bool is_first = has_first_frames(L);
+    Frame *frames = memory_resize_or_null(L, is_first ? NULL : L->frames, is_first ? 0 : bytes, bytes * 2);
+    if (is_first && frames != NULL) {
+        memcpy(frames, L->frames, bytes);
+        HEAP_POISON(L->frames, bytes);
+    }
     adopt_frames(L, frames, depth, capacity * 2);
     return frames != NULL;
 }

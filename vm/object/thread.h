@@ -10,11 +10,8 @@ enum {
     STACK_SPARE = 8           // slots past the limit: enough to start a metamethod call or to raise an error
 };
 
-// Returns a thread with no stack, or null. Never collects or raises.
+// Returns a thread or null. Never collects or raises.
 lua_State *thread_try_new(Global *g);
-
-// Gives a reachable thread its stacks, or returns false.
-bool thread_try_open(lua_State *thread);
 
 void thread_release(Global *g, lua_State *thread);
 

@@ -11,17 +11,34 @@
 #include "lauxlib.h"
 #include "lua.h"
 
+enum { HUGE_PAGE = 2 << 20 };
+
 // Most of the time that a huge array or string takes is page faults, and huge pages spare nearly all of them.
 static void prefer_huge_pages(void *block, size_t size) {
 #ifdef MADV_HUGEPAGE
-    enum { SMALLEST_WORTHWHILE = 4 << 20 };
-    if (size >= SMALLEST_WORTHWHILE && block != NULL) {
+    if (block != NULL) {
         const size_t into_page = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
         (void)madvise((char *)block - into_page, size + into_page, MADV_HUGEPAGE); // it is only advice
     }
 #else
     (void)block, (void)size;
 #endif
+}
+
+// The heap asks for exactly one huge page when it wants one. Linux aligns any other mapping, also when it moves, only
+// if its length is a whole number of them; `malloc` adds a header and rounds up to a small page.
+static void *allocate_huge(void *block, size_t size) {
+    enum { ROOM_FOR_HEADER = 64 };
+    if (block == NULL && size == HUGE_PAGE) {
+        block = aligned_alloc(HUGE_PAGE, size);
+    } else if (size >= 2 * HUGE_PAGE && size <= SIZE_MAX / 2) {
+        size = (size + ROOM_FOR_HEADER + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE - ROOM_FOR_HEADER;
+        block = realloc(block, size);
+    } else {
+        return realloc(block, size);
+    }
+    prefer_huge_pages(block, size);
+    return block;
 }
 
 static void *allocate(void *data, void *block, size_t old_size, size_t new_size) {
@@ -31,9 +48,10 @@ static void *allocate(void *data, void *block, size_t old_size, size_t new_size)
         free(block);
         return NULL;
     }
-    block = block == NULL ? malloc(new_size) : realloc(block, new_size);
-    prefer_huge_pages(block, new_size);
-    return block;
+    if (new_size >= HUGE_PAGE) {
+        return allocate_huge(block, new_size);
+    }
+    return block == NULL ? malloc(new_size) : realloc(block, new_size);
 }
 
 static int report_panic(lua_State *L) {

@@ -4,6 +4,7 @@
 #include "vm/exec/learn.h"
 #include "vm/exec/lower.h"
 #include "vm/exec/steps/call.h"
+#include "vm/object/dictionary.h"
 
 GET_KINDS(STEP_HANDLER)
 
@@ -142,12 +143,64 @@ static HANDLER(get_table_learn) {
     CONTINUE_IN(general);
 }
 
+static ALWAYS_INLINE const Value *find_integer(const Global *g, const Table *table, int64_t key, uint64_t *finger) {
+    if (key == 0) {
+        return table_find_zero(table);
+    }
+    if (table_array_holds(table, key)) {
+        return table_item(table, key);
+    }
+    if (!table_is_dictionary(table)) {
+        return NULL;
+    }
+    const Value *found = dictionary_find_at_finger(table, key, finger);
+    if (found == NULL && (found = table_find_hashed(g, table, (Payload){.integer = key}, TAG_INTEGER)) != NULL) {
+        dictionary_move_finger(table, found, finger);
+    }
+    return found;
+}
+
+// For an object, or an integer. Neither needs to be made normal. The finger is y.
+static ALWAYS_INLINE Step read_hashed(lua_State *L, Cursor *at, Value key) {
+    const Value receiver = READ(b);
+    if (UNLIKELY(!is_table(&receiver))) {
+        return STEP_MISSED;
+    }
+    const Table *table = receiver.as.table;
+    const Value *found = is_integer(&key) ? find_integer(L->global, table, key.as.integer, &at->ip->y.count)
+                                          : table_find_hashed(L->global, table, key.as, key.tag);
+    if (found != NULL && LIKELY(!is_nil(found))) {
+        return produce(at, snapshot(found));
+    }
+    return table_lacks(table, EVENT_INDEX) ? produce(at, make_value((Payload){0}, TAG_NIL)) : STEP_MISSED;
+}
+
+static HANDLER(get_table_any) {
+    Cursor at = cursor_at(ip, base);
+    FOLLOW(read_computed(L, &at, snapshot(REGISTER(c))), at);
+    CONTINUE_IN(get_table_event);
+}
+
+static HANDLER(get_table_object) {
+    Cursor at = cursor_at(ip, base);
+    const Value key = value_at(base, ip->c);
+    if (key.tag < TAG_TABLE) {
+        CONTINUE_IN(get_table_any);
+    }
+    FOLLOW(read_hashed(L, &at, key), at);
+    CONTINUE_IN(get_table_event);
+}
+
 HANDLER(get_table_other) {
     if (UNLIKELY(ip->misses < MOST_MISSES)) {
         CONTINUE_IN(get_table_learn);
     }
     Cursor at = cursor_at(ip, base);
-    FOLLOW(read_computed(L, &at, snapshot(REGISTER(c))), at);
+    const Value key = value_at(base, ip->c);
+    if (!is_integer(&key)) {
+        CONTINUE_IN(get_table_object);
+    }
+    FOLLOW(read_hashed(L, &at, key), at);
     CONTINUE_IN(get_table_event);
 }
 
@@ -159,6 +212,6 @@ static HANDLER(get_index_event) {
 
 HANDLER(get_index_other) {
     Cursor at = cursor_at(ip, base);
-    FOLLOW(read_computed(L, &at, integer_value(ip->x.constant.integer)), at);
+    FOLLOW(read_hashed(L, &at, integer_value(ip->x.constant.integer)), at);
     CONTINUE_IN(get_index_event);
 }

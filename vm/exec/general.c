@@ -220,7 +220,6 @@ static double loop_number(lua_State *L, const Value *value, const char *role, Va
 
 // Returns false if the loop does not run.
 static bool prepare_integer_loop(lua_State *L, Value *loop) {
-    const int64_t first = loop[LOOP_INDEX].as.integer;
     const int64_t step = loop[LOOP_STEP].as.integer;
     if (step == 0) {
         error_runtime(L, "'for' step is zero");
@@ -237,14 +236,7 @@ static bool prepare_integer_loop(lua_State *L, Value *loop) {
         }
         limit = step > 0 ? INT64_MAX : INT64_MIN;
     }
-    if (step > 0 ? first > limit : first < limit) {
-        return false;
-    }
-    const uint64_t span = step > 0 ? (uint64_t)limit - (uint64_t)first : (uint64_t)first - (uint64_t)limit;
-    const uint64_t turns = span / (step > 0 ? (uint64_t)step : 0 - (uint64_t)step);
-    set_integer(&loop[LOOP_LAST], (int64_t)((uint64_t)first + turns * (uint64_t)step));
-    set_integer(&loop[LOOP_VARIABLE], first);
-    return true;
+    return begin_integer_loop(loop, limit);
 }
 
 static bool prepare_loop(lua_State *L, Value *loop) {

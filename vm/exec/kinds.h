@@ -73,7 +73,7 @@
     TEST_KINDS(X, at_least_fraction, general)
 
 #define LOOP_KINDS(X)                                                                                                  \
-    X(for_prepare, general)                                                                                            \
+    X(for_prepare, for_prepare_other)                                                                                  \
     X(for_loop, for_loop_other)                                                                                        \
     X(iterate_prepare, general)                                                                                        \
     X(iterate_pairs, iterate_other)                                                                                    \
@@ -156,13 +156,9 @@
     X(argument, SQRT, sqrt)                                                                                            \
     X(argument, SIN, sin)                                                                                              \
     X(argument, COS, cos)                                                                                              \
-    X(argument, BYTE, byte)                                                                                            \
-    X(argument, CHAR, char)                                                                                            \
-    X(argument, LEN, len)                                                                                              \
-    X(argument, SUB, sub)                                                                                              \
-    X(argument, INSERT, insert)                                                                                        \
-    X(argument, REMOVE, remove)                                                                                        \
-    X(argument, UNPACK, unpack)
+    X(argument, EXP, exp) X(argument, LOG, log) X(argument, FMOD, fmod) X(argument, BYTE, byte)                        \
+        X(argument, CHAR, char) X(argument, LEN, len) X(argument, SUB, sub) X(argument, INSERT, insert)                \
+            X(argument, REMOVE, remove) X(argument, UNPACK, unpack)
 
 // A call of one of them with fixed arguments that keeps at most one result.
 #define BUILTIN_KIND(X, id, name) X(builtin_##name, builtin_missed)
@@ -215,22 +211,11 @@
     X(unary_other, )                                                                                                   \
     X(binary_learn, )                                                                                                  \
     X(compare_other, )                                                                                                 \
-    X(for_loop_other, )                                                                                                \
-    X(close_other, )                                                                                                   \
-    X(iterate_wrapped, )                                                                                               \
-    X(get_table_other, )                                                                                               \
-    X(get_index_other, )                                                                                               \
-    X(set_table_other, )                                                                                               \
-    X(set_index_other, )                                                                                               \
-    X(set_index_constant_other, )                                                                                      \
-    X(set_table_constant_other, )                                                                                      \
-    X(new_table_other, )                                                                                               \
-    X(set_list_other, )                                                                                                \
-    X(call_learn, )                                                                                                    \
-    X(call_pushed, )                                                                                                   \
-    X(return_boolean_other, )                                                                                          \
-    X(compare_learn, )                                                                                                 \
-    X(return_one_other, )
+    X(for_prepare_other, )                                                                                             \
+    X(for_loop_other, ) X(close_other, ) X(iterate_wrapped, ) X(get_table_other, ) X(get_index_other, )                \
+        X(set_table_other, ) X(set_index_other, ) X(set_index_constant_other, ) X(set_table_constant_other, )          \
+            X(new_table_other, ) X(set_list_other, ) X(call_learn, ) X(call_pushed, ) X(return_boolean_other, )        \
+                X(compare_learn, ) X(return_one_other, )
 
 typedef enum {
 #define X(name, ...) KIND_##name,

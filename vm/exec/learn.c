@@ -135,7 +135,7 @@ void learn_read(lua_State *L, Op *ip, Value *base) {
         state = READ_EVENT;
     } else if (place == NULL) {
         state = learn_inherited(L, ip, old_state, receiver);
-    } else if (!is_nil(place) || !table_is_dictionary(receiver->as.table)) {
+    } else if (table_is_dictionary(receiver->as.table) ? !is_nil(place) : opcode != OP_GETTABUP) {
         ip->x.shape = shape_for_place(L, ip, receiver->as.table, place);
         state = ip->x.shape != NULL ? READ_OWN : READ_ANY;
     }

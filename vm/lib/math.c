@@ -200,6 +200,9 @@ static void register_builtins(lua_State *L) {
     builtin_register(L, BUILTIN_SQRT, mathlib_sqrt);
     builtin_register(L, BUILTIN_SIN, mathlib_sin);
     builtin_register(L, BUILTIN_COS, mathlib_cos);
+    builtin_register(L, BUILTIN_EXP, mathlib_exp);
+    builtin_register(L, BUILTIN_LOG, mathlib_log);
+    builtin_register(L, BUILTIN_FMOD, mathlib_fmod);
 }
 
 int luaopen_math(lua_State *L) {

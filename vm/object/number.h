@@ -49,6 +49,11 @@ static inline int64_t integer_modulo(int64_t dividend, int64_t divisor) {
     return remainder != 0 && (remainder < 0) != (divisor < 0) ? remainder + divisor : remainder;
 }
 
+// Halves so many times, rounding down. Compilers make this one arithmetic shift.
+static inline int64_t integer_halve(int64_t integer, int times) {
+    return integer < 0 ? ~(~integer >> times) : integer >> times;
+}
+
 static inline int64_t integer_shift_left(int64_t bits, int64_t distance) {
     if (LIKELY((uint64_t)distance < 64)) {
         return (int64_t)((uint64_t)bits << distance);

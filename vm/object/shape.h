@@ -18,7 +18,10 @@ struct Shape {
     uint8_t buckets[SHAPE_BUCKETS]; // positions, by open addressing on the key's hash
     uint32_t hash;                  // of the parent and the key that leads here
     Shape *parent;
-    Shape *next_in_chain;
+    union {
+        Shape *next_in_chain;
+        Value *entries; // of the one dictionary that it stands for
+    };
     String *keys[]; // by position; the first is null
 };
 

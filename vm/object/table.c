@@ -74,10 +74,6 @@ static bool has_integer_fields(const Table *table) {
     return table_is_dictionary(table) && table_dictionary(table)->integer_keys > 0;
 }
 
-static bool is_array_candidate(const Entry *entry) {
-    return entry->value.key_tag == TAG_INTEGER && (uint64_t)entry->key.integer - 1 < TABLE_MAX_SIZE;
-}
-
 // Their entries are buried, not just emptied, so that no later lookup finds a stale place for those keys.
 static void move_fields_into_array(Global *g, Table *table) {
     collector_before_rearranging(g, table);
@@ -165,10 +161,10 @@ static unsigned rank_of(uint64_t key) {
 }
 
 // The largest power of two that would be over half full, given the keys of each rank.
-static size_t best_array_size(const size_t counts[static SIZE_RANKS]) {
+static size_t best_array_size(const size_t *counts, unsigned ranks) {
     size_t best = 0;
     size_t total = 0;
-    for (unsigned rank = 0; rank < SIZE_RANKS; rank++) {
+    for (unsigned rank = 0; rank < ranks; rank++) {
         total += counts[rank];
         if (counts[rank] > 0 && total > ((size_t)1 << rank) / 2) {
             best = (size_t)1 << rank;
@@ -180,27 +176,37 @@ static size_t best_array_size(const size_t counts[static SIZE_RANKS]) {
 // Moves the line between the array part and the fields to suit the integer keys, `key` included. Returns the number of
 // items that it had to look at.
 static size_t rebalance(lua_State *L, Table *table, const Value *key) {
-    size_t counts[SIZE_RANKS] = {0};
-    if (is_integer(key) && (uint64_t)key->as.integer - 1 < TABLE_MAX_SIZE) {
+    const size_t size = table->array_size;
+    const size_t field_keys = table_is_dictionary(table) ? table_dictionary(table)->integer_keys : 0;
+    // All the keys together could not half fill a larger array part than this.
+    const unsigned ranks = rank_of(smaller_size(size + field_keys + 1, TABLE_MAX_SIZE / 2)) + 2;
+    const size_t largest = (size_t)1 << (ranks - 1);
+    const bool counts_key = is_integer(key) && key->as.bits - 1 < largest;
+    if (!counts_key && field_keys == 0) {
+        return 0;
+    }
+    size_t counts[SIZE_RANKS];
+    memset(counts, 0, ranks * sizeof counts[0]);
+    if (counts_key) {
         counts[rank_of(key->as.bits)]++;
     }
-    for (size_t index = 0; has_integer_fields(table) && index < table_dictionary(table)->used; index++) {
+    const size_t used = field_keys > 0 ? table_dictionary(table)->used : 0;
+    for (size_t index = 0; index < used; index++) {
         const Entry *entry = &table_entries(table)[index];
-        if (is_array_candidate(entry) && !is_nil(&entry->value)) {
+        if (entry->key.bits - 1 < largest && entry->value.key_tag == TAG_INTEGER && !is_nil(&entry->value)) {
             counts[rank_of(entry->key.bits)]++;
         }
     }
     // If even a full array part would not be worth growing, its items need no counting.
-    const size_t size = table->array_size;
     counts[0] += size;
-    if (best_array_size(counts) <= size) {
+    if (best_array_size(counts, ranks) <= size) {
         return 0;
     }
     counts[0] -= size;
     for (size_t rank = 0, from = 0; from < size; from = (size_t)1 << rank++) {
         counts[rank] += count_items(table, from, smaller_size((size_t)1 << rank, size));
     }
-    const size_t best = larger_size(best_array_size(counts), TABLE_SMALLEST_ARRAY);
+    const size_t best = larger_size(best_array_size(counts, ranks), TABLE_SMALLEST_ARRAY);
     if (best > size) {
         grow_array(L, table, best);
     } else if (best < size / 2) {
@@ -309,8 +315,12 @@ void table_set(lua_State *L, Table *table, const Value *key, const Value *value,
 }
 
 bool table_try_identify(Global *g, Table *table) {
-    Shape *shape = table->shape == g->shapes.dictionary ? shape_try_new_identity(g) : table->shape;
+    if (table->shape != g->shapes.dictionary) {
+        return true;
+    }
+    Shape *shape = shape_try_new_identity(g);
     if (shape != NULL) {
+        shape->entries = table->slots;
         table->shape = shape;
         barrier_object(g, table, shape);
     }

@@ -4,7 +4,7 @@
 local functions = {
   assert, type, getmetatable, setmetatable, rawget, rawset, rawequal, rawlen, select, next, pairs, ipairs, tostring,
   tonumber, math.abs, math.floor, math.ceil, math.min, math.max, math.sqrt, math.sin, math.cos, string.byte,
-  string.char, string.len, string.sub, table.insert, table.remove, table.unpack,
+  string.char, string.len, string.sub, table.insert, table.remove, table.unpack, math.exp, math.log, math.fmod,
 }
 
 local function constant(value) return function() return value end end

@@ -9,13 +9,26 @@ HANDLER(binary_learn) {
     CONTINUE_IN(general);
 }
 
+// Code written for older versions of Lua computes its masks and shifts as floats.
+static ALWAYS_INLINE Step bitwise_on_floats(Cursor *at, Event event, BinaryForm form) {
+    const Value variable = READ(b);
+    const Value other = form == BINARY_REGISTERS ? READ(c) : binary_constant(at);
+    int64_t first = 0;
+    int64_t second = 0;
+    if (!number_to_integer(&variable, &first) || !number_to_integer(&other, &second)) {
+        return STEP_MISSED;
+    }
+    return form == BINARY_CONSTANT_LEFT ? compute_integers(at, event, second, first)
+                                        : compute_integers(at, event, first, second);
+}
+
 #define BINARY_SECOND_TIER(name, event, form)                                                                          \
     HANDLER(name##_other) {                                                                                            \
         if (UNLIKELY(ip->misses < MOST_MISSES)) {                                                                      \
             CONTINUE_IN(binary_learn);                                                                                 \
         }                                                                                                              \
         Cursor at = cursor_at(ip, base);                                                                               \
-        FOLLOW(binary_numbers(&at, event, form), at);                                                                  \
+        FOLLOW(event_is_bitwise(event) ? bitwise_on_floats(&at, event, form) : binary_numbers(&at, event, form), at);  \
         CONTINUE_IN(general);                                                                                          \
     }
 

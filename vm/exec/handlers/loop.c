@@ -6,6 +6,25 @@
 
 LOOP_KINDS(STEP_HANDLER)
 
+// An integer loop with any step, whose limit may be a float.
+STEP(for_prepare_integers) {
+    Value *loop = OPERAND(a);
+    const Value *bound = &loop[LOOP_LAST];
+    if (!is_integer(&loop[LOOP_INDEX]) || !is_integer(&loop[LOOP_STEP]) || loop[LOOP_STEP].as.integer == 0 ||
+        !(is_integer(bound) || (is_float(bound) && float_fits_integer(bound->as.number)))) {
+        return STEP_MISSED;
+    }
+    const int64_t limit = is_integer(bound)                ? bound->as.integer
+                          : loop[LOOP_STEP].as.integer > 0 ? float_floor(bound->as.number)
+                                                           : float_ceiling(bound->as.number);
+    return jump_when(at, !begin_integer_loop(loop, limit));
+}
+
+HANDLER(for_prepare_other) {
+    TRY(for_prepare_integers);
+    CONTINUE_IN(general);
+}
+
 HANDLER(for_loop_other) {
     TRY(for_loop_float);
     __builtin_unreachable();

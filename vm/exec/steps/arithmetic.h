@@ -34,6 +34,13 @@ static ALWAYS_INLINE Step binary_integers(Cursor *at, Event event, BinaryForm fo
     if (UNLIKELY(!is_integer(&other))) {
         return STEP_MISSED;
     }
+    // A division takes a dozen cycles, and constant divisors are often powers of two.
+    if (form == BINARY_CONSTANT_RIGHT && (event == EVENT_MOD || event == EVENT_IDIV) && other.as.integer > 0 &&
+        (other.as.bits & (other.as.bits - 1)) == 0) {
+        return produce(at, integer_value(event == EVENT_MOD
+                                             ? variable.as.integer & (other.as.integer - 1)
+                                             : integer_halve(variable.as.integer, __builtin_ctzll(other.as.bits))));
+    }
     return form == BINARY_CONSTANT_LEFT ? compute_integers(at, event, other.as.integer, variable.as.integer)
                                         : compute_integers(at, event, variable.as.integer, other.as.integer);
 }

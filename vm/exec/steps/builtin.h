@@ -269,6 +269,26 @@ BUILTIN(cos) {
     return LIKELY(count >= 1 && is_number(&call[1])) ? give_float(call, cos(as_float(&call[1]))) : DECLINED;
 }
 
+BUILTIN(exp) {
+    return LIKELY(count >= 1 && is_number(&call[1])) ? give_float(call, exp(as_float(&call[1]))) : DECLINED;
+}
+
+BUILTIN(log) {
+    return LIKELY(count == 1 && is_number(&call[1])) ? give_float(call, log(as_float(&call[1]))) : DECLINED;
+}
+
+BUILTIN(fmod) {
+    if (UNLIKELY(count < 2 || !is_number(&call[1]) || !is_number(&call[2]))) {
+        return DECLINED;
+    }
+    if (is_integer(&call[1]) && is_integer(&call[2])) {
+        return call[2].as.integer > 0 ? give_integer(call, call[1].as.integer % call[2].as.integer) : DECLINED;
+    }
+    const double dividend = as_float(&call[1]);
+    const double divisor = as_float(&call[2]);
+    return give_float(call, dividend > 0 && divisor > 0 ? float_modulo(dividend, divisor) : fmod(dividend, divisor));
+}
+
 // String
 
 BUILTIN(byte) {

@@ -21,6 +21,20 @@ static inline void forget_traversal(Value *closing) {
     }
 }
 
+// Starts a loop whose index and step are integers, the step not 0. Returns false if it does not run.
+static inline bool begin_integer_loop(Value *loop, int64_t limit) {
+    const int64_t first = loop[LOOP_INDEX].as.integer;
+    const int64_t step = loop[LOOP_STEP].as.integer;
+    if (step > 0 ? first > limit : first < limit) {
+        return false;
+    }
+    const uint64_t span = step > 0 ? (uint64_t)limit - (uint64_t)first : (uint64_t)first - (uint64_t)limit;
+    const uint64_t turns = span / (step > 0 ? (uint64_t)step : 0 - (uint64_t)step);
+    set_integer(&loop[LOOP_LAST], (int64_t)((uint64_t)first + turns * (uint64_t)step));
+    set_integer(&loop[LOOP_VARIABLE], first);
+    return true;
+}
+
 STEP(for_prepare) {
     Value *loop = OPERAND(a);
     if (UNLIKELY(!is_integer(&loop[LOOP_INDEX]) || !is_integer(&loop[LOOP_LAST]) || !is_integer(&loop[LOOP_STEP]))) {

@@ -40,12 +40,20 @@ static ALWAYS_INLINE Value *slot_at(const Table *table, size_t offset) {
     return register_at(table->slots, offset);
 }
 
+// A global's own site is always for a dictionary, whose shape knows where its entries are. Going by that, the read need
+// not wait for the five loads that lead to the table. The volatile read hides from the compiler that the shapes are
+// equal.
+static ALWAYS_INLINE const Value *global_slot(const Op *ip) {
+    const Shape *shape = *(const Shape *const volatile *)&ip->x.shape;
+    return register_at(shape->entries, ip->c);
+}
+
 static ALWAYS_INLINE Step read_own(Cursor *at, ReadMode mode) {
     const Value receiver = read_receiver_value(at, mode);
     if (UNLIKELY(!is_table(&receiver)) || UNLIKELY(receiver.as.table->shape != at->ip->x.shape)) {
         return STEP_MISSED;
     }
-    const Value *slot = slot_at(receiver.as.table, at->ip->c);
+    const Value *slot = mode == READ_GLOBAL ? global_slot(at->ip) : slot_at(receiver.as.table, at->ip->c);
     return UNLIKELY(is_nil(slot)) ? STEP_MISSED : deliver_read(at, mode, &receiver, slot);
 }
 

@@ -55,7 +55,8 @@ static HANDLER(trace_with_hooks) {
     RESUME_AT(general_execute(L, ip, L->frame->base));
 }
 
-HANDLER(trace) {
+// It is past the size at which gcc stops inlining.
+__attribute__((flatten)) HANDLER(trace) {
     if (!thread_is_traced(L)) {
         L->frame->link.flags &= (uint8_t)~FRAME_HOOKED;
         ip = running_proto(base)->ops + op_position(running_proto(base), ip);

@@ -431,6 +431,8 @@ BUILTIN(unpack) {
         if (results == 0) {                                                                                            \
             set_nil(call);                                                                                             \
         }                                                                                                              \
+        at->result = call->as;                                                                                         \
+        at->result_tag = call->tag;                                                                                    \
         return UNLIKELY(results == DECLINED) ? STEP_MISSED : STEP_DONE;                                                \
     }
 

@@ -57,15 +57,16 @@ static void record_stop(lua_State *L, void *data) {
     record_trace(L, data);
 }
 
-// A record may pass the memory cap, and no limit, hook or finalizer interrupts it. Should it fail, it is just missing.
-static COLD void record(lua_State *L, ProtectedWork work) {
+// A record may pass the memory cap by `margin`, and no limit, hook or finalizer interrupts it. Should it fail, it is
+// just missing.
+static COLD void record(lua_State *L, ProtectedWork work, size_t margin) {
     Global *g = L->global;
     const size_t cap = g->heap.cap;
     const int64_t fuel = g->fuel;
     const uint32_t c_depth = g->c_depth;
     const bool hooks_allowed = L->hooks_allowed;
     const uint32_t top = stack_index(L, L->top);
-    g->heap.cap = SIZE_MAX;
+    g->heap.cap += smaller_size(margin, SIZE_MAX - cap);
     g->fuel = INT64_MAX;
     g->c_depth = 0; // the script may have used every level, and this needs only one
     L->hooks_allowed = false;
@@ -79,10 +80,12 @@ static COLD void record(lua_State *L, ProtectedWork work) {
     g->heap.cap = cap;
 }
 
+// The script may go on, and fill whatever pages the record has taken, so all such records share one margin.
 void limits_record_memory_error(lua_State *L) {
+    enum { MARGIN = 128 * 1024 };
     const Global *g = L->global;
     if (g->heap.cap != SIZE_MAX && g->limits.stop == PERIGEE_STOP_NONE && is_string(L->top - 1)) {
-        record(L, record_trace);
+        record(L, record_trace, MARGIN);
     }
 }
 
@@ -97,7 +100,7 @@ void limits_check(lua_State *L) {
     const perigee_Stop stop = limits->stop == PERIGEE_STOP_NONE ? stop_due(limits) : PERIGEE_STOP_NONE;
     if (stop != PERIGEE_STOP_NONE) {
         limits->stop = stop;
-        record(L, record_stop);
+        record(L, record_stop, SIZE_MAX);
     }
     if (limits->stop != PERIGEE_STOP_NONE) {
         raise_message(L, LUA_ERRRUN, limits->stop_message != NULL ? limits->stop_message : g->memory_message);

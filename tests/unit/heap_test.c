@@ -5,7 +5,7 @@ static void every_size_gets_the_smallest_cell_that_holds_it(void **state) {
     (void)state;
     for (size_t bytes = sizeof(FreeCell); bytes <= HEAP_MAX_CELL; bytes++) {
         const unsigned size_class = heap_class_of(bytes);
-        assert_in_range(size_class, 1, HEAP_CLASS_COUNT - 1);
+        assert_in_range(size_class, 1, HEAP_THREAD_CLASS - 1);
         assert_in_range(bytes, heap_cell_size(size_class - 1) + 1, heap_cell_size(size_class));
     }
 }
@@ -88,6 +88,26 @@ static void the_cells_of_dead_objects_are_used_again(void **state) {
     assert_in_range(host_of(L)->held, 1, before + before / 8);
 }
 
+// The extra space is in the neighbouring cell, which dies, is swept and is used again.
+static void a_thread_keeps_its_extra_space(void **state) {
+    enum { COUNT = 60 };
+    lua_State *L = *state;
+    lua_State *kept[COUNT];
+    luaL_checkstack(L, COUNT + 1, NULL);
+    for (size_t index = 0; index < COUNT; index++) {
+        memset(lua_getextraspace(lua_newthread(L)), UINT8_MAX, LUA_EXTRASPACE);
+        lua_pop(L, 1);
+        kept[index] = lua_newthread(L);
+        memcpy(lua_getextraspace(kept[index]), &index, sizeof index);
+    }
+    lua_gc(L, LUA_GCCOLLECT);
+    run_code(
+        L, "for _ = 1, 100 do coroutine.wrap(function() coroutine.yield(string.byte(('x'):rep(30), 1, -1)) end)() end");
+    for (size_t index = 0; index < COUNT; index++) {
+        assert_memory_equal(lua_getextraspace(kept[index]), &index, sizeof index);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_size_gets_the_smallest_cell_that_holds_it),
@@ -97,6 +117,7 @@ int main(void) {
         STATE_TEST(a_full_collection_gives_empty_pages_back),
         STATE_TEST(steps_alone_give_empty_pages_back),
         STATE_TEST(the_cells_of_dead_objects_are_used_again),
+        STATE_TEST(a_thread_keeps_its_extra_space),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

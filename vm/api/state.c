@@ -143,6 +143,7 @@ lua_Alloc lua_getallocf(lua_State *L, void **data) {
 void lua_setallocf(lua_State *L, lua_Alloc allocate, void *data) {
     L->global->heap.allocator = allocate;
     L->global->heap.allocator_data = data;
+    L->global->heap.may_map = false;
 }
 
 int lua_setcstacklimit(lua_State *L, unsigned int limit) {

@@ -2,6 +2,7 @@
 // whitens the old objects, which is a sweep with nothing dead.
 #include "vm/heap/mark.h"
 
+#include "vm/heap/segment.h"
 #include "vm/object/table.h"
 
 enum {
@@ -255,6 +256,7 @@ bool collector_emergency(lua_State *L) {
         return false;
     }
     collect_everything(L, true);
+    segment_unmap_free_pages(L->global);
     charge_for_collection(L->global);
     return true;
 }

@@ -66,9 +66,10 @@ typedef struct Heap {
     FreeCell *free[HEAP_CLASS_COUNT];
     uint8_t white;    // the color of new objects
     bool keeps_black; // sweeping leaves survivors black, which makes them the old generation
+    bool may_map;     // the allocator is the default one, so no host watches where pages come from
     int64_t debt;     // bytes allocated beyond what the collector has allowed
     size_t live;      // bytes in use, less the cells taken from the present free lists
-    size_t taken;     // bytes held from the host's allocator
+    size_t taken;     // bytes held from the host's allocator, or as pages of segments
     size_t cap;       // the most that `taken` may reach
     lua_Alloc allocator;
     void *allocator_data;

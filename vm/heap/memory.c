@@ -6,13 +6,14 @@
 // Taking a block costs a step for this many bytes, so that limits see the time that filling it takes.
 enum { BYTES_PER_STEP = 256 };
 
+bool memory_has_room(const Global *g, size_t growth) {
+    return growth <= g->heap.cap && g->heap.taken <= g->heap.cap - growth;
+}
+
 void *memory_take(Global *g, void *block, size_t old_bytes, size_t new_bytes) {
     Heap *heap = &g->heap;
-    if (new_bytes > old_bytes) {
-        const size_t growth = new_bytes - old_bytes;
-        if (growth > heap->cap || heap->taken > heap->cap - growth) {
-            return NULL;
-        }
+    if (new_bytes > old_bytes && !memory_has_room(g, new_bytes - old_bytes)) {
+        return NULL;
     }
     void *resized = heap->allocator(heap->allocator_data, block, old_bytes, new_bytes);
     if (resized != NULL) {

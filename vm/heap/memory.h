@@ -21,6 +21,9 @@ void *memory_try_resize(Global *g, void *block, size_t old_bytes, size_t new_byt
 // The same, but collects and retries before it returns null.
 void *memory_resize_or_null(lua_State *L, void *block, size_t old_bytes, size_t new_bytes);
 
+// Tells whether the cap allows taking so many more bytes.
+bool memory_has_room(const Global *g, size_t growth);
+
 // As `memory_try_resize` and `memory_free`, for the heap's own pages, whose cells are counted one by one.
 void *memory_take(Global *g, void *block, size_t old_bytes, size_t new_bytes);
 void memory_give_back(Global *g, void *block, size_t bytes);

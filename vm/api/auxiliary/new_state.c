@@ -10,6 +10,7 @@
 
 #include "lauxlib.h"
 #include "lua.h"
+#include "vm/object/state.h"
 
 enum { HUGE_PAGE = 2 << 20 };
 
@@ -25,18 +26,12 @@ static void prefer_huge_pages(void *block, size_t size) {
 #endif
 }
 
-// The heap asks for exactly one huge page when it wants one. Linux aligns any other mapping, also when it moves, only
-// if its length is a whole number of them; `malloc` adds a header and rounds up to a small page.
+// Linux aligns a mapping for huge pages, also when it moves, only if its length is a whole number of them. `malloc`
+// adds a header and rounds up to a small page.
 static void *allocate_huge(void *block, size_t size) {
     enum { ROOM_FOR_HEADER = 64 };
-    if (block == NULL && size == HUGE_PAGE) {
-        block = aligned_alloc(HUGE_PAGE, size);
-    } else if (size >= 2 * HUGE_PAGE && size <= SIZE_MAX / 2) {
-        size = (size + ROOM_FOR_HEADER + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE - ROOM_FOR_HEADER;
-        block = realloc(block, size);
-    } else {
-        return realloc(block, size);
-    }
+    size = (size + ROOM_FOR_HEADER + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE - ROOM_FOR_HEADER;
+    block = realloc(block, size);
     prefer_huge_pages(block, size);
     return block;
 }
@@ -48,7 +43,7 @@ static void *allocate(void *data, void *block, size_t old_size, size_t new_size)
         free(block);
         return NULL;
     }
-    if (new_size >= HUGE_PAGE) {
+    if (new_size >= 2 * (size_t)HUGE_PAGE && new_size <= SIZE_MAX / 2) {
         return allocate_huge(block, new_size);
     }
     return block == NULL ? malloc(new_size) : realloc(block, new_size);
@@ -103,6 +98,7 @@ lua_State *luaL_newstate(void) {
     lua_State *L = lua_newstate(allocate, NULL);
     if (L == NULL)
         return NULL;
+    L->global->heap.may_map = true;
     lua_atpanic(L, report_panic);
     lua_setwarnf(L, start_hidden, L);
     return L;

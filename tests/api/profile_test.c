@@ -145,7 +145,7 @@ static void slow_sites_say_why(void **state) {
         {"__newindex", "local t = setmetatable({}, {__newindex = {}})", "t.key = i", "the store follows a chain"},
         {"__add", "local t = setmetatable({}, {__add = setmetatable({}, {__call = rawequal})})", "x = t + 1",
          "the handler is not a function"},
-        {"__add", "local text = '1'", "x = text + 1", "no fast path takes these operands"},
+        {"__lt", "local t = setmetatable({}, {__lt = rawequal})", "x = t < 1", "no fast path takes these operands"},
         {"__index", "local t = {1} debug.sethook(function() end, 'l')", "x = t[1]", "a line or count hook is set"},
     };
     for (size_t index = 0; index < sizeof cases / sizeof *cases; index++) {

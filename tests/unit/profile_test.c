@@ -115,6 +115,10 @@ static const char *const operations[][2] = {
     {"call", "a(b)"},
     {"call", "return a(b)"},
     {"call", "for _ in a do break end"},
+    {"add", "x = {} + b"},
+    {"add", "x = name + b"},
+    {"eq", "x = b == a"},
+    {"lt", "x = name < b"},
     {"close", "local _ <close> = a"},
 };
 

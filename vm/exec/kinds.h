@@ -41,9 +41,9 @@
 
 #define ARITHMETIC_KINDS(X)                                                                                            \
     BINARY_OPERATIONS(OPERATION_KINDS, X)                                                                              \
-    X(binary_rr_event, binary_learn)                                                                                   \
-    X(binary_rk_event, binary_learn)                                                                                   \
-    X(binary_kr_event, binary_learn)
+    X(binary_rr_event, binary_rr_either)                                                                               \
+    X(binary_rk_event, binary_rk_either)                                                                               \
+    X(binary_kr_event, binary_kr_either)
 
 // Each test jumps when it holds, then when it does not, as the opcodes do.
 #define TEST_KINDS(X, name, on_miss) X(if_##name, on_miss) X(unless_##name, on_miss)
@@ -156,9 +156,16 @@
     X(argument, SQRT, sqrt)                                                                                            \
     X(argument, SIN, sin)                                                                                              \
     X(argument, COS, cos)                                                                                              \
-    X(argument, EXP, exp) X(argument, LOG, log) X(argument, FMOD, fmod) X(argument, BYTE, byte)                        \
-        X(argument, CHAR, char) X(argument, LEN, len) X(argument, SUB, sub) X(argument, INSERT, insert)                \
-            X(argument, REMOVE, remove) X(argument, UNPACK, unpack)
+    X(argument, EXP, exp)                                                                                              \
+    X(argument, LOG, log)                                                                                              \
+    X(argument, FMOD, fmod)                                                                                            \
+    X(argument, BYTE, byte)                                                                                            \
+    X(argument, CHAR, char)                                                                                            \
+    X(argument, LEN, len)                                                                                              \
+    X(argument, SUB, sub)                                                                                              \
+    X(argument, INSERT, insert)                                                                                        \
+    X(argument, REMOVE, remove)                                                                                        \
+    X(argument, UNPACK, unpack)
 
 // A call of one of them with fixed arguments that keeps at most one result.
 #define BUILTIN_KIND(X, id, name) X(builtin_##name, builtin_missed)
@@ -209,13 +216,28 @@
     X(builtin_missed, )                                                                                                \
     X(length_other, )                                                                                                  \
     X(unary_other, )                                                                                                   \
+    X(binary_rr_either, )                                                                                              \
+    X(binary_rk_either, )                                                                                              \
+    X(binary_kr_either, )                                                                                              \
     X(binary_learn, )                                                                                                  \
     X(compare_other, )                                                                                                 \
     X(for_prepare_other, )                                                                                             \
-    X(for_loop_other, ) X(close_other, ) X(iterate_wrapped, ) X(get_table_other, ) X(get_index_other, )                \
-        X(set_table_other, ) X(set_index_other, ) X(set_index_constant_other, ) X(set_table_constant_other, )          \
-            X(new_table_other, ) X(set_list_other, ) X(call_learn, ) X(call_pushed, ) X(return_boolean_other, )        \
-                X(compare_learn, ) X(return_one_other, )
+    X(for_loop_other, )                                                                                                \
+    X(close_other, )                                                                                                   \
+    X(iterate_wrapped, )                                                                                               \
+    X(get_table_other, )                                                                                               \
+    X(get_index_other, )                                                                                               \
+    X(set_table_other, )                                                                                               \
+    X(set_index_other, )                                                                                               \
+    X(set_index_constant_other, )                                                                                      \
+    X(set_table_constant_other, )                                                                                      \
+    X(new_table_other, )                                                                                               \
+    X(set_list_other, )                                                                                                \
+    X(call_learn, )                                                                                                    \
+    X(call_pushed, )                                                                                                   \
+    X(return_boolean_other, )                                                                                          \
+    X(compare_learn, )                                                                                                 \
+    X(return_one_other, )
 
 typedef enum {
 #define X(name, ...) KIND_##name,

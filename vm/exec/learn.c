@@ -27,7 +27,7 @@ void learn_binary(lua_State *L, Op *ip, Value *base) {
     const Value *b = &base[instruction.b];
     const Value *c = form == BINARY_REGISTERS ? &base[instruction.c] : &running_proto(base)->constants[instruction.c];
     // The last choice is a numeric kind, as numbers have the most to lose on the general path.
-    if (op_may_learn(ip) && (own_metatable(b) != NULL || own_metatable(c) != NULL)) {
+    if (op_may_learn(ip) && !(is_number(b) && is_number(c))) {
         ip->y.count = opcode_info[opcode].event;
         op_install(L, ip, (Kind)(KIND_binary_rr_event + (int)form));
         return;
@@ -133,13 +133,16 @@ void learn_read(lua_State *L, Op *ip, Value *base) {
         state = READ_ANY;
     } else if (goes_to_function(L->global, receiver, ip->y.key, EVENT_INDEX)) {
         state = READ_EVENT;
+    } else if (is_new && is_table(receiver) && table_is_dictionary(receiver->as.table) &&
+               receiver->as.table->metatable == NULL && is_nil(or_absent(place))) {
+        state = -1; // a global or a module's field is often tested once before it is defined
     } else if (place == NULL) {
         state = learn_inherited(L, ip, old_state, receiver);
-    } else if (table_is_dictionary(receiver->as.table) ? !is_nil(place) : opcode != OP_GETTABUP) {
+    } else if (!is_nil(place) || !table_is_dictionary(receiver->as.table)) {
         ip->x.shape = shape_for_place(L, ip, receiver->as.table, place);
         state = ip->x.shape != NULL ? READ_OWN : READ_ANY;
     }
-    // A new site counts in x how long it has waited for a warm metatable.
+    // A new site counts in x how long it has waited.
     if (state < 0 && (!is_new || ip->x.count++ < MOST_WAITS)) {
         return;
     }

@@ -129,7 +129,8 @@ typedef enum { CARRIES_none, CARRIES_a, CARRIES_b, CARRIES_c } Carries;
 typedef struct Cursor {
     Op *ip;
     Value *base;
-    Carries carries; // always a constant, so that testing it costs nothing
+    Carries carries; // this and the next are always constants, so that testing them costs nothing
+    bool has_result;
     uint8_t result_tag;
     Payload result;
 } Cursor;
@@ -162,11 +163,17 @@ typedef enum {
 
 #define STEP(name) static ALWAYS_INLINE Step step_##name(__attribute__((unused)) lua_State *L, Cursor *at)
 
+// Offers the next step a value that register a now holds.
+static ALWAYS_INLINE void keep_result(Cursor *at, Value result) {
+    at->has_result = true;
+    at->result = result.as;
+    at->result_tag = result.tag;
+}
+
 // Ends a step by putting its result in register a.
 static ALWAYS_INLINE Step produce(Cursor *at, Value result) {
     set_value_at(at->base, at->ip->a, result);
-    at->result = result.as;
-    at->result_tag = result.tag;
+    keep_result(at, result);
     return STEP_DONE;
 }
 

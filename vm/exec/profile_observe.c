@@ -175,6 +175,11 @@ static bool settle_by_handler(const Operation *operation, const Value *owner, bo
     return settle(operation, owner, route_to_handler(operation, owner, has_path));
 }
 
+static bool answers_at_once(const Operation *operation, const Value *left, const Value *right) {
+    return has_known_function(answering_metatable(operation->L->global, operation->event, left, right),
+                              operation->event);
+}
+
 static bool observe_comparison(const Operation *operation, const Value *left, const Value *right) {
     const Global *g = operation->L->global;
     const bool alike = (is_table(left) && is_table(right)) || (is_userdata(left) && is_userdata(right));
@@ -191,14 +196,23 @@ static bool observe_comparison(const Operation *operation, const Value *left, co
         return settle(operation, owner,
                       is_flagged(operation, left) && is_flagged(operation, right) ? ROUTE_ABSENT : ROUTE_UNFLAGGED);
     }
+    const Op *ip = operation->ip;
+    const bool is_settled =
+        ip->kind != KIND_compare_event && (ip->misses >= MOST_MISSES || own_metatable(left) == NULL);
+    const bool takes_either = g->rules != PERIGEE_RULES_51 &&
+                              (own_metatable(left) != NULL || own_metatable(right) != NULL) &&
+                              answers_at_once(operation, left, right);
     return settle_by_handler(operation, owner,
-                             alike && metatable_of(g, left) == metatable_of(g, right) &&
-                                 operation->ip->misses >= MOST_MISSES);
+                             operation->opcode < OP_JEQK && is_settled &&
+                                 (takes_either || (alike && metatable_of(g, left) == metatable_of(g, right))));
 }
 
 static bool observe_binary(const Operation *operation, const Value *left, const Value *right) {
+    const uint8_t kind = operation->ip->kind;
+    const bool expects_event = kind >= KIND_binary_rr_event && kind <= KIND_binary_kr_event;
     return !(is_number(left) && is_number(right)) &&
-           settle_by_handler(operation, owner_among(operation, left, right), false);
+           settle_by_handler(operation, owner_among(operation, left, right),
+                             expects_event && answers_at_once(operation, left, right));
 }
 
 static bool observe_length(const Operation *operation, const Value *operand) {

@@ -17,6 +17,46 @@ local statements = {
   "if type(i) == 'number' then y = 13 end", "if type(i) ~= 'table' then y = 14 end",
 }
 
+-- Statements that leave a result in x, and statements that use it, by its type. A fused handler carries it across.
+local flows = {
+  {
+    makers = {
+      "x = i + i", "x = i + 1", "x = i - 1", "x = i - i", "x = i * 3", "x = i * i", "x = 2 * i", "x = i % 3",
+      "x = i % i", "x = i // 2", "x = i ~ 1", "x = i ~ i", "x = i & i", "x = i & 3", "x = i >> 1", "x = i >> i",
+      "x = #list", "x = list[i]", "x = list[1]", "x = object.own", "x = mixed.own", "x = object[name]", "x = up",
+      "x = global", "x = object.inherited",
+    },
+    users = {
+      "x = x + 1", "x = 1 + x", "x = x + i", "x = i + x", "x = x - 1", "x = x - i", "x = i - x", "x = x * 3",
+      "x = x * i", "x = i * x", "x = x % 3", "x = x % i", "x = i % x", "x = x / 2", "x = x // 2", "x = x & 7",
+      "x = i ~ x", "x = i | x", "x = i & x", "x = list[x]", "list[x] = i", "list[i] = x", "list[x] = true",
+      "object.own = x", "mixed.own = x", "object[name] = x", "up = x", "if x then y = 1 end",
+      "if not x then y = 2 end", "if x == 2 then y = 3 end", "if x ~= 2 then y = 4 end", "if x > 1 then y = 5 end",
+      "if x < i then y = 6 end", "if i < x then y = 7 end", "if not (i < x) then y = 8 end", "if i <= x then y = 9 end",
+      "if x == i then y = 10 end", "if i == x then y = 11 end", "if x ~= i then y = 12 end",
+      "if x == nil then y = 13 end", "if x ~= nil then y = 14 end",
+    },
+  },
+  {
+    makers = {
+      "x = f + f", "x = f - f", "x = f * f", "x = f / f", "x = f * 0.5", "x = 2.5 * f", "x = f ^ 2", "x = i / 2",
+      "x = reals[i]", "x = reals[1]", "x = reals.own",
+    },
+    users = {
+      "x = x + f", "x = f + x", "x = x - f", "x = f - x", "x = x * f", "x = f * x", "x = x * x", "x = f / x",
+      "x = x / f", "x = x * 0.5", "x = x + 0.5", "x = x / 4", "x = x + i", "reals[i] = x", "reals.own = x",
+      "if x < f then y = 1 end", "if f < x then y = 2 end", "if x <= 4 then y = 3 end",
+    },
+  },
+  {
+    makers = { "x = rows[i]", "x = rows[1]", "x = rows.own", "x = rows[name]", "x = row", "x = shared", "x = {}" },
+    users = {
+      "x = x[i]", "x = x[1]", "x = x.own", "x = x[name]", "x = #x", "x = x:method()", "x[i] = f", "x[i] = true",
+      "x.own = i", "x[name] = i", "list[i] = x", "if x then y = 1 end",
+    },
+  },
+}
+
 -- What follows a statement when that is not another statement.
 local endings = {
   "%s return x", "%s return", "%s return y, x", "%s return call(x, y)", "for _ = 1, 2 do %s end return x, y",
@@ -35,24 +75,27 @@ local function run(chunk, traced)
     return 2
   end
   local events = { __index = note, __newindex = note, __call = note, __len = note, __lt = note, __le = note }
-  for event in ("add sub mul mod"):gmatch("%a+") do events["__" .. event] = note end
+  for event in ("add sub mul mod div band"):gmatch("%a+") do events["__" .. event] = note end
   local odd = setmetatable({}, events)
   local base = { inherited = 1, method = function(_, value) return value end }
   local class = { __index = setmetatable({}, { __index = base }) }
-  local environment = { global = 1, type = type, ipairs = ipairs, math = { abs = math.abs } }
-  local run_once = chunk(environment)
+  local row = setmetatable({ 1, 2, own = 1 }, class)
+  local environment = { global = 1, shared = row, type = type, ipairs = ipairs, math = { abs = math.abs } }
+  environment[true] = "only a dictionary's names are cached as globals"
+  local run_once = chunk(environment, row)
   local shapes = { { own = 1 }, { other = 1, own = 2 }, { more = 1, own = 3 } }
   for _, shape in ipairs(shapes) do setmetatable(shape, class) end
   local usual = {
     2, 1.5, { 1, 2, 3 }, setmetatable({ own = 1 }, class), shapes[1], "text", "own", math.floor,
     function(value) return value end, setmetatable({}, { __call = function(_, value) return value end }),
+    { 0.5, 2.5, own = 3.5 }, { row, row, own = row },
   }
   local function try(position, replacement)
     local arguments = table.move(usual, 1, #usual, 1, {})
     arguments[5] = shapes[#log % #shapes + 1]
     arguments[position] = replacement
     note(pcall(run_once, table.unpack(arguments, 1, #usual)))
-    note(usual[3][2], usual[4].own)
+    note(usual[3][2], usual[4].own, usual[11][2], usual[11].own, row[2], row.own)
   end
 
   debug.sethook(traced and function() end or nil, "l")
@@ -66,14 +109,18 @@ local function run(chunk, traced)
   try(2, 3)
   try(1, 9)
   try(1, nil)
+  try(11, { 1, 2, own = 3 })
+  try(11, { odd, odd, own = odd })
+  try(12, { odd, odd, own = odd })
+  try(3, { 0.5, odd })
   debug.sethook()
   return table.concat(log, " ")
 end
 
 local function check(body)
   local chunk = assert(load([[
-    local _ENV, up = ..., 1
-    return function(i, f, list, object, mixed, text, name, floor, call, callable)
+    local up, _ENV, row = 1, ...
+    return function(i, f, list, object, mixed, text, name, floor, call, callable, reals, rows)
       local x, y = 1, 2
       ]] .. body .. " end"))
   -- The hooked run comes first, as it teaches the sites nothing.
@@ -85,4 +132,18 @@ end
 for _, first in ipairs(statements) do
   for _, second in ipairs(statements) do check(first .. "; " .. second .. "; return x, y, up") end
   for _, ending in ipairs(endings) do check(ending:format(first .. ";")) end
+end
+
+math.randomseed(9)
+local function any(list) return list[math.random(#list)] end
+
+for _, flow in ipairs(flows) do
+  for _, maker in ipairs(flow.makers) do
+    for _, user in ipairs(flow.users) do check(("%s; %s; return x, y, up"):format(maker, user)) end
+    check(maker .. "; return x")
+  end
+  for _ = 1, #flow.makers * 40 do
+    local second = math.random(3) == 1 and any(flow.makers):gsub("^x", "y") or any(flow.users)
+    check(any(endings):format(("%s; %s; %s;"):format(any(flow.makers), second, any(flow.users))))
+  end
 end

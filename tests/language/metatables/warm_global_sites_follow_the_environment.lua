@@ -33,3 +33,29 @@ replace({ value = "elsewhere" })
 check.warm("elsewhere", read)
 replace(nil)
 check.raises("attempt to index a nil value (upvalue '_ENV')", read)
+
+-- A site reads a large environment's entries through the shape that it remembers, which no other table may pass for.
+local function large(value)
+    local names = { value = value }
+    for index = 1, 40 do names["name" .. index] = index end
+    return names
+end
+local first, second = large("first"), large("second")
+read, write, replace = assert(load([[
+    return function() return value end, function(new) value = new end, function(new) _ENV = new end
+]], "=test", "t", first))()
+check.warm("first", read)
+for index = 1, 1000 do
+    first[-index] = index
+    write(index)
+    assert(read() == index)
+    if index == 30 then collectgarbage() end
+end
+for _, names in ipairs { second, first, { value = "small" } } do
+    read, write, replace = assert(load(string.dump(function()
+        return function() return value end, nil, function(new) _ENV = new end -- luacheck: ignore
+    end), "=test", "b", large("own")))()
+    check.warm("own", read)
+    replace(names)
+    check.warm(names.value, read)
+end

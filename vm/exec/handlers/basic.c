@@ -78,6 +78,24 @@ static HANDLER(compare_short_strings) {
     __builtin_unreachable();
 }
 
+// Operands with different metatables. The 5.1 rules need to see both handlers.
+STEP(compare_either) {
+    const Value *left = OPERAND(a);
+    const Value *right = OPERAND(b);
+    const Event event = (Event)at->ip->c;
+    if (L->global->rules == PERIGEE_RULES_51 || (own_metatable(left) == NULL && own_metatable(right) == NULL) ||
+        (event == EVENT_EQ && (left->tag != right->tag || left->as.object == right->as.object))) {
+        return STEP_MISSED;
+    }
+    return enter_handler(L, at, answering_metatable(L->global, event, left, right), event, at->ip->x.link, left, right,
+                         NULL);
+}
+
+static HANDLER(compare_mixed) {
+    TRY(compare_either);
+    CONTINUE_IN(general);
+}
+
 HANDLER(compare_other) {
     if (REGISTER(a)->tag == TAG_SHORT_STRING && REGISTER(b)->tag == TAG_SHORT_STRING) {
         CONTINUE_IN(compare_short_strings); // equal tags have already settled an equality
@@ -87,5 +105,5 @@ HANDLER(compare_other) {
         CONTINUE_IN(compare_learn);
     }
     TRY(compare_event);
-    CONTINUE_IN(general);
+    CONTINUE_IN(compare_mixed);
 }

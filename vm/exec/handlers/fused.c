@@ -39,7 +39,8 @@ STEP_KINDS(X)
             FOLLOW(result, at);                                                                                        \
         }                                                                                                              \
         at.ip++;                                                                                                       \
-        at.carries = CARRIES_##next_carries;                                                                           \
+        at.carries = at.has_result ? CARRIES_##next_carries : CARRIES_none;                                            \
+        at.has_result = false;                                                                                         \
     } while (false)
 
 #define RUN_LAST(name)                                                                                                 \

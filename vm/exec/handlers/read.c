@@ -41,9 +41,9 @@ static ALWAYS_INLINE Step read_name(lua_State *L, Cursor *at, ReadMode mode) {
 
 // Follows a short `__index` chain from a receiver that lacks the key, to a table that has it or to a function.
 static ALWAYS_INLINE Step read_along_chain(lua_State *L, Cursor *at, const Value *link, Value key) {
-
     const Table *metatable = own_metatable(link);
-    for (int depth = 0; metatable != NULL && depth < LONGEST_FREE_CHAIN; depth++) {
+    for (int depth = 0; metatable != NULL && depth < LONGEST_WALKED_CHAIN; depth++) {
+        charge_for_link(L, depth);
         const Value *handler = or_absent(metatable_peek(metatable, EVENT_INDEX));
         if (!is_table(handler)) {
             return index_event(L, at, metatable, link, key);
@@ -127,7 +127,7 @@ static ALWAYS_INLINE Step read_computed(lua_State *L, Cursor *at, Value key) {
     return STEP_DONE;
 }
 
-// `read_computed` has declined, so a table lacks the key.
+// A raw read has declined, so a table lacks the key.
 static ALWAYS_INLINE Step read_by_event(lua_State *L, Cursor *at, Value key) {
     return key.tag != TAG_LONG_STRING ? read_along_chain(L, at, OPERAND(b), key) : STEP_MISSED;
 }

@@ -1,6 +1,6 @@
 // The sequences of kinds that have a fused handler. Between two kinds stands the operand of the second that is carried
-// from the first, or `none`; only a step that ends in `produce`, or a builtin, has a result to carry. Each sequence is
-// hot in at least three unrelated programs. Beyond about this many, more do not pay for their code.
+// from the first, or `none`. Apart from a full set for float expressions, each sequence is hot in at least three
+// unrelated programs. More than about this many do not pay for their code.
 #ifndef PERIGEE_EXEC_HANDLERS_SEQUENCES_H
 #define PERIGEE_EXEC_HANDLERS_SEQUENCES_H
 

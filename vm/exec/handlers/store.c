@@ -15,7 +15,8 @@ HANDLER(store_learn) {
 // the receiver's own handler. The key is neither a long string nor an event's.
 static ALWAYS_INLINE Step store_along_chain(lua_State *L, Cursor *at, StoreMode mode, const Table *metatable,
                                             Value key) {
-    for (int depth = 0; metatable != NULL && depth < LONGEST_FREE_CHAIN; depth++) {
+    for (int depth = 0; metatable != NULL && depth < LONGEST_WALKED_CHAIN; depth++) {
+        charge_for_link(L, depth);
         const Value *handler = or_absent(metatable_peek(metatable, EVENT_NEWINDEX));
         if (!is_table(handler)) {
             return depth == 0 ? newindex_event(L, at, mode, metatable, key) : STEP_MISSED;

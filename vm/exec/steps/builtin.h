@@ -431,8 +431,7 @@ BUILTIN(unpack) {
         if (results == 0) {                                                                                            \
             set_nil(call);                                                                                             \
         }                                                                                                              \
-        at->result = call->as;                                                                                         \
-        at->result_tag = call->tag;                                                                                    \
+        keep_result(at, snapshot(call));                                                                               \
         return UNLIKELY(results == DECLINED) ? STEP_MISSED : STEP_DONE;                                                \
     }
 

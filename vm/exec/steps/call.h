@@ -120,6 +120,14 @@ static ALWAYS_INLINE Step enter_handler(lua_State *L, Cursor *at, const Table *m
     return enter_or_leave_call(L, at, handler, callee, third != NULL ? 3 : 2, link);
 }
 
+// The metatable that answers for two operands of any types, if that takes no search: the second's when the first is
+// known to lack the event. It may be null.
+static ALWAYS_INLINE const Table *answering_metatable(const Global *g, Event event, const Value *left,
+                                                      const Value *right) {
+    const Table *first = metatable_of(g, left);
+    return first != NULL && !event_is_absent(first, event) ? first : metatable_of(g, right);
+}
+
 // Only in a function that has no varargs and nothing to close.
 STEP(tail_call) {
     const Value *callee = OPERAND(a);

@@ -11,8 +11,14 @@
 #include "vm/exec/steps/call.h"
 #include "vm/exec/steps/move.h"
 
-// A longer chain goes the general way, which counts its links against the limits.
-enum { LONGEST_FREE_CHAIN = 8 };
+// A longer chain goes the general way. Past the free links, walking one counts against the limits.
+enum { LONGEST_WALKED_CHAIN = 64, FREE_LINKS = 8 };
+
+static ALWAYS_INLINE void charge_for_link(lua_State *L, int depth) {
+    if (UNLIKELY(depth % FREE_LINKS == FREE_LINKS - 1)) {
+        charge_steps(L->global, 2);
+    }
+}
 
 // GETFIELD, SELF or GETTABUP.
 typedef enum { READ_FIELD, READ_METHOD, READ_GLOBAL } ReadMode;
@@ -40,7 +46,7 @@ static ALWAYS_INLINE Value *slot_at(const Table *table, size_t offset) {
     return register_at(table->slots, offset);
 }
 
-// A global's own site is always for a dictionary, whose shape knows where its entries are. Going by that, the read need
+// A dictionary's own shape knows where its entries are. Going by that, the read need
 // not wait for the five loads that lead to the table. The volatile read hides from the compiler that the shapes are
 // equal.
 static ALWAYS_INLINE const Value *global_slot(const Op *ip) {
@@ -53,7 +59,9 @@ static ALWAYS_INLINE Step read_own(Cursor *at, ReadMode mode) {
     if (UNLIKELY(!is_table(&receiver)) || UNLIKELY(receiver.as.table->shape != at->ip->x.shape)) {
         return STEP_MISSED;
     }
-    const Value *slot = mode == READ_GLOBAL ? global_slot(at->ip) : slot_at(receiver.as.table, at->ip->c);
+    const Value *slot = mode == READ_GLOBAL && LIKELY(table_is_dictionary(receiver.as.table))
+                            ? global_slot(at->ip)
+                            : slot_at(receiver.as.table, at->ip->c);
     return UNLIKELY(is_nil(slot)) ? STEP_MISSED : deliver_read(at, mode, &receiver, slot);
 }
 

@@ -40,22 +40,24 @@ local function large(value)
     for index = 1, 40 do names["name" .. index] = index end
     return names
 end
-local first, second = large("first"), large("second")
-read, write, replace = assert(load([[
-    return function() return value end, function(new) value = new end, function(new) _ENV = new end
-]], "=test", "t", first))()
+local function sites_for(names)
+    return assert(load([[
+        return function() return value end, function(new) value = new end, function(new) _ENV = new end
+    ]], "=test", "t", names))()
+end
+
+local growing = large("first")
+read, write = sites_for(growing)
 check.warm("first", read)
 for index = 1, 1000 do
-    first[-index] = index
+    growing[-index] = index
     write(index)
     assert(read() == index)
     if index == 30 then collectgarbage() end
 end
-for _, names in ipairs { second, first, { value = "small" } } do
-    read, write, replace = assert(load(string.dump(function()
-        return function() return value end, nil, function(new) _ENV = new end -- luacheck: ignore
-    end), "=test", "b", large("own")))()
-    check.warm("own", read)
-    replace(names)
-    check.warm(names.value, read)
+for _, names in ipairs { large("second"), growing, { value = "small" } } do
+    local warm_read, _, swap = sites_for(large("own"))
+    check.warm("own", warm_read)
+    swap(names)
+    check.warm(names.value, warm_read)
 end

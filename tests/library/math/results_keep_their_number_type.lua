@@ -1,15 +1,5 @@
-local function fails(message, ...)
-    local ok, actual = pcall(...)
-    assert(not ok and actual:find(message, 1, true), actual)
-end
-
-local function joined(...)
-    local values = table.pack(...)
-    for index = 1, values.n do
-        values[index] = tostring(values[index])
-    end
-    return table.concat(values, ",")
-end
+local check = dofile("../fixtures/check.lua")
+local fails, joined = check.fails, check.joined
 
 assert(joined(math.floor(-3.5), math.ceil(3.5), math.ceil(-0.5), math.floor(1e100)) == "-4,4,0,1e+100")
 assert(math.type(math.floor(2.0 ^ 63)) == "float" and math.type(math.ceil(-2.0 ^ 63)) == "integer")

@@ -1,7 +1,5 @@
-local function fails(message, ...)
-    local ok, actual = pcall(...)
-    assert(not ok and actual:find(message, 1, true), actual)
-end
+local check = dofile("../fixtures/check.lua")
+local fails = check.fails
 
 assert("10" + 1 == 11 and math.type("10" * "2") == "integer" and math.type("1e1" - 0) == "float")
 assert(" 0x10 " // 3 == 5 and "7" % 4 == 3 and "2" ^ 3 == 8 and "1" / 2 == 0.5 and -"3" == -3)

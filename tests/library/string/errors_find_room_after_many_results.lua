@@ -1,8 +1,6 @@
 -- A function that has pushed as many results as it made room for can still raise an error.
-local function fails(message, ...)
-    local ok, actual = pcall(...)
-    assert(not ok and actual:find(message, 1, true), actual)
-end
+local check = dofile("../fixtures/check.lua")
+local fails = check.fails
 
 for count = 1, 70 do
     local data = ("x"):rep(count)

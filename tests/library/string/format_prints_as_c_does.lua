@@ -1,7 +1,5 @@
-local function fails(message, ...)
-    local ok, actual = pcall(...)
-    assert(not ok and actual:find(message, 1, true), actual)
-end
+local check = dofile("../fixtures/check.lua")
+local fails = check.fails
 
 for _, case in ipairs({
     { "%d", math.mininteger, "-9223372036854775808" }, { "%+05d", 42, "+0042" }, { "%-5d", -3, "-3   " },

@@ -1,15 +1,5 @@
-local function fails(message, ...)
-    local ok, actual = pcall(...)
-    assert(not ok and actual:find(message, 1, true), actual)
-end
-
-local function joined(...)
-    local values = table.pack(...)
-    for index = 1, values.n do
-        values[index] = tostring(values[index])
-    end
-    return table.concat(values, ",")
-end
+local check = dofile("../fixtures/check.lua")
+local fails, joined = check.fails, check.joined
 
 assert(joined(("abc"):gsub("b*", "-")) == "-a-c-,3" and joined(("aaa"):gsub("^a", "b")) == "baa,1")
 assert(joined(("a=1 b=2"):gsub("(%w)=(%w)", "%2%%%1%0", 1)) == "1%aa=1 b=2,1")

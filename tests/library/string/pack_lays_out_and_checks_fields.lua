@@ -1,15 +1,5 @@
-local function fails(message, ...)
-    local ok, actual = pcall(...)
-    assert(not ok and actual:find(message, 1, true), actual)
-end
-
-local function joined(...)
-    local values = table.pack(...)
-    for index = 1, values.n do
-        values[index] = tostring(values[index])
-    end
-    return table.concat(values, ",")
-end
+local check = dofile("../fixtures/check.lua")
+local fails, joined = check.fails, check.joined
 
 assert(string.pack(">i3<I2", -2, 258) == "\255\255\254\2\1" and string.pack("<i9", -1) == ("\255"):rep(9))
 assert(string.pack("<!4 b i4 s1 z c3", 1, 2, "a", "b", "c") == "\1\0\0\0\2\0\0\0\1ab\0c\0\0")

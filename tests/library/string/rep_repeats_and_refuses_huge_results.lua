@@ -1,7 +1,5 @@
-local function fails(message, ...)
-    local ok, actual = pcall(...)
-    assert(not ok and actual:find(message, 1, true), actual)
-end
+local check = dofile("../fixtures/check.lua")
+local fails = check.fails
 
 local expected = "abc"
 for count = 1, 70 do

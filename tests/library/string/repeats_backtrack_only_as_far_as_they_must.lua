@@ -1,10 +1,5 @@
-local function joined(...)
-    local values = table.pack(...)
-    for index = 1, values.n do
-        values[index] = tostring(values[index])
-    end
-    return table.concat(values, ",")
-end
+local check = dofile("../fixtures/check.lua")
+local joined = check.joined
 
 for _, case in ipairs({
     { "aaab", "a*ab", "1,4" }, { "aaab", "a-b", "1,4" }, { "aaa", "a-", "1,0" }, { "aaa", "(a-)$", "1,3,aaa" },

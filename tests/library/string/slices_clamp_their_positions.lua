@@ -1,15 +1,5 @@
-local function fails(message, ...)
-    local ok, actual = pcall(...)
-    assert(not ok and actual:find(message, 1, true), actual)
-end
-
-local function joined(...)
-    local values = table.pack(...)
-    for index = 1, values.n do
-        values[index] = tostring(values[index])
-    end
-    return table.concat(values, ",")
-end
+local check = dofile("../fixtures/check.lua")
+local fails, joined = check.fails, check.joined
 
 assert(("hello"):sub(2, -2) == "ell" and ("hello"):sub(0) == "hello" and ("hello"):sub(4, 3) == "")
 assert(("hello"):sub(math.mininteger, math.maxinteger) == "hello")

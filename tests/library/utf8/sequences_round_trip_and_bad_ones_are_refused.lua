@@ -1,15 +1,5 @@
-local function fails(message, ...)
-    local ok, actual = pcall(...)
-    assert(not ok and actual:find(message, 1, true), actual)
-end
-
-local function joined(...)
-    local values = table.pack(...)
-    for index = 1, values.n do
-        values[index] = tostring(values[index])
-    end
-    return table.concat(values, ",")
-end
+local check = dofile("../fixtures/check.lua")
+local fails, joined = check.fails, check.joined
 
 for length, last in ipairs({ 0x7F, 0x7FF, 0xFFFF, 0x1FFFFF, 0x3FFFFFF, 0x7FFFFFFF }) do
     assert(#utf8.char(last) == length and utf8.codepoint(utf8.char(last), 1, 1, true) == last)

@@ -30,6 +30,18 @@ kinds["integer keys"] = function(count)
   return fill_and_read(count, function(index) return index * 48271 % 2147483647 end)
 end
 
+-- The keys follow no stride, and are read in another order than they were stored.
+kinds["shuffled integer keys"] = function(count)
+  local function key_of(index) return index * index % 2147483647 * 48271 % 2147483647 end
+  local items, found = {}, 0
+  for index = 1, count do items[key_of(index)] = index end
+  for turn = 1, count do
+    local index = turn * 7919 % count + 1
+    if items[key_of(index)] == index then found = found + 1 end
+  end
+  return found
+end
+
 kinds["live objects"] = function(count)
   local class, objects, found = { __index = { id = function(self) return self.number end } }, {}, 0
   for index = 1, count do objects[index] = setmetatable({ number = index, previous = objects[index - 1] }, class) end

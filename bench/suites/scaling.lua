@@ -7,6 +7,7 @@ local KINDS = {
   { name = "array", count = 500000 },
   { name = "string keys", count = 100000 },
   { name = "integer keys", count = 100000 },
+  { name = "shuffled integer keys", count = 100000 },
   { name = "live objects", count = 100000 },
   { name = "coroutines", count = 10000 },
   { name = "string appends", count = 5000 },

@@ -27,5 +27,6 @@ handler_sources += files(
   'handlers/profile.c',
   'handlers/read.c',
   'handlers/store.c',
+  'handlers/store_computed.c',
   'handlers/trace.c',
 )

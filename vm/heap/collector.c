@@ -81,6 +81,11 @@ static size_t percent_of(size_t bytes, int percent) {
     return percent > 0 ? bytes / 100 * (size_t)percent : 0;
 }
 
+// A weak table grows with the garbage of a cycle. Were that part to lengthen the next cycle, it would grow for ever.
+static size_t paced_bytes(const Collector *collector) {
+    return collector->live_after_cycle - smaller_size(collector->weak_vacancy, collector->live_after_cycle);
+}
+
 static void begin_marking(lua_State *L) {
     L->global->collector.phase = PHASE_MARK;
     mark_roots(L);
@@ -101,7 +106,7 @@ static void begin_cycle(lua_State *L) {
     const size_t base = larger_size(collector->live_after_major, 2 * (size_t)SMALLEST_PACED_HEAP);
     collector->minor = g->heap.keeps_black && collector->generational &&
                        collector->minors_in_a_row < MOST_MINORS_IN_A_ROW &&
-                       collector->live_after_cycle + 2 * collector->allowance <=
+                       paced_bytes(collector) + 2 * collector->allowance <=
                            base + percent_of(base, collector->major_multiplier) + SMALLEST_PACED_HEAP;
     if (g->heap.keeps_black && !collector->minor) {
         begin_whitening(g);
@@ -132,8 +137,8 @@ static size_t next_allowance(const Collector *collector, size_t live) {
 
 static void begin_trimming(Global *g) {
     Collector *collector = &g->collector;
-    const size_t live = heap_live_bytes(&g->heap);
-    collector->live_after_cycle = live;
+    collector->live_after_cycle = heap_live_bytes(&g->heap);
+    const size_t live = paced_bytes(collector);
     collector->minors_in_a_row = collector->minor ? collector->minors_in_a_row + 1 : 0;
     if (!collector->minor) {
         collector->live_after_major = live;

@@ -168,10 +168,12 @@ void weak_converge(Global *g) {
     }
 }
 
-static void clear_unreachable(Global *g, Value *value) {
-    if (is_unreachable(g, value->as, value->tag)) {
+static bool clear_unreachable(Global *g, Value *value) {
+    const bool is_lost = is_unreachable(g, value->as, value->tag);
+    if (is_lost) {
         set_nil(value);
     }
+    return is_lost;
 }
 
 void weak_clear_values(Global *g) {
@@ -186,25 +188,41 @@ void weak_clear_values(Global *g) {
             clear_unreachable(g, &table->array[item]);
         }
         for (size_t field = 0; field < table_field_count(table); field++) {
-            clear_unreachable(g, table_field_at(table, field));
+            g->collector.weak_losses += clear_unreachable(g, table_field_at(table, field));
         }
     }
 }
 
+// Returns the number of entries that are left.
+static size_t clear_keys(Global *g, const Table *table) {
+    size_t left = 0;
+    for (size_t field = 0; field < table_field_count(table); field++) {
+        Entry *entry = &table_entries(table)[field];
+        const uint8_t tag = entry->value.key_tag;
+        const bool removed = is_nil(&entry->value);
+        if (removed ? tag_is_collectable(tag) && is_white(entry->key.object) : is_unreachable(g, entry->key, tag)) {
+            g->collector.weak_losses += !removed;
+            set_nil(&entry->value);
+            entry->value.key_tag = TAG_DEAD_KEY;
+        }
+        left += !is_nil(&entry->value);
+    }
+    return left;
+}
+
+// Space that earlier cycles emptied is not vacancy: it must still be traversed, so it should still slow the pace.
 void weak_clear_keys(Global *g) {
-    for (size_t index = 0; index < g->collector.weak.count; index++) {
+    enum { MOST_ROOM_FOR_A_KEY = 3 }; // with slack, and rounded up to a power of two
+    Collector *collector = &g->collector;
+    size_t empty_bytes = 0;
+    for (size_t index = 0; index < collector->weak.count; index++) {
         unsigned weakness = 0;
-        Table *table = listed_table(&g->collector, index, &weakness);
+        Table *table = listed_table(collector, index, &weakness);
         table->header.marks &= (uint8_t)~MARK_WEAK;
-        for (size_t field = 0; table_is_dictionary(table) && field < table_field_count(table); field++) {
-            Entry *entry = &table_entries(table)[field];
-            const uint8_t tag = entry->value.key_tag;
-            const bool removed = is_nil(&entry->value);
-            if (removed ? tag_is_collectable(tag) && is_white(entry->key.object) : is_unreachable(g, entry->key, tag)) {
-                set_nil(&entry->value);
-                entry->value.key_tag = TAG_DEAD_KEY;
-            }
+        if (table_is_dictionary(table)) {
+            empty_bytes += table_slot_bytes(table) - dictionary_bytes(clear_keys(g, table));
         }
     }
-    g->collector.weak.count = 0;
+    collector->weak_vacancy = smaller_size(empty_bytes, dictionary_bytes(collector->weak_losses * MOST_ROOM_FOR_A_KEY));
+    collector->weak_losses = collector->weak.count = 0;
 }

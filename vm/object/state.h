@@ -128,6 +128,8 @@ typedef struct Collector {
     size_t next_unreachable;
     size_t old_finalizable; // the first so many are old
     size_t live_after_cycle, live_after_major;
+    size_t weak_losses;  // fields that this cycle has cleared
+    size_t weak_vacancy; // bytes of weak dictionaries that only those needed
     size_t stress_skips;
     const char *fault; // what the validator found
     size_t allowance;  // bytes to allocate between this cycle and the next

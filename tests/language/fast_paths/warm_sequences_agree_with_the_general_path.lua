@@ -57,6 +57,100 @@ local flows = {
   },
 }
 
+-- Programs for the fused sequences that the lists above do not make.
+local idioms = [[
+x = call(i + 1)
+for _ in pairs(list) do y = y + 1 end
+for n = 1, 2 do reals[n] = f + f end
+y = f + f; x = 2.5 * f * f
+if math.abs(i) < y then x = 3 end
+local char = string.char; list[i] = char(i)
+local sin = math.sin; x = f * sin(f)
+for _ in ipairs({}) do end return true
+for _ in ipairs({}) do end x = i + i return 7
+for _ in ipairs({}) do end return x
+return 1.0 / f
+x = i / 2 - 0.5
+mixed.own = mixed.own + 1
+x = mixed.own; y = mixed.own; if y < i then x = 3 end
+object.own = object.own + 1
+object.own = object.own - 1
+x = rows.own.own; y = object.own
+if i ~= object.own then x = 3 end
+x = object[reals.key]
+x = object.own; y = list[i + 1]
+x = object.own; y = rows.own.own
+return object.own < reals.own
+x = object.own; y = #rows.own
+if object.own < reals.own then x = 3 end
+x = reals.own + reals.own
+x = reals.own - reals.own
+x = object.own; y = reals.own; x = rows.own
+x = object.own; y = reals.own; x = up
+for n = 1, 2 do list[n] = list[i] end
+x = f + f * reals[i]
+x = list[i]; y = list[i + 1]
+x = call(list[i])
+x = list[i]; y = rows[i][i]
+x = list[i]; list[y] = list[i]
+if list[i] == list[y] then x = 3 end
+x = reals[i] * reals[i]
+x = list[i]; y = f + f * f
+x = list[i]; y = list[i - 1]
+x = helper()
+up = up + 1
+up = up + i
+x = (row[i] or 3) + 1
+if row[i] then x = 3 end
+x = i + row[i]
+if row[name] then x = 3 end
+x = up * 3 % 7
+if i < up then x = up end
+local set = setmetatable; x = set({}, row)
+y = up; x = object[name]; if not (y < i) then x = 3 end
+x = helper(7)
+x = undefined; y = i
+x = math.abs(i / 2)
+x = math.abs(object.own)
+if i ~= y then x = math.abs end
+list[#list + 1] = i
+list[#list + 1] = up
+x = i % #list + 1
+for n = i, 3 do x = n end
+x = text:find("e", up)
+x = call(i % 3)
+table.insert(rows.own, i)
+x = call(i, 7)
+x = text:sub(i, i)
+for n = 1, 2 do x = i; list[n] = i end
+x = (i * 3 + 1) % 7
+reals.own = f - f * f
+x = f - f * f; y = object.own
+return i * i % 7
+x = (i + i * i) % 7
+x = i * i; y = (i + i) % 7
+x = { a = i }
+x = { a = {} }
+x = f ^ 2 + f ^ 2
+if i then list[i] = i else x = 3 end
+up = i; x = up % i
+for _ = 1, 2 do x = i ~ i >> 1 end
+x = { a = i, b = up }
+return { a = i }
+object.own = i; x = (object.own or 3) + 1
+x = i | i >> (3 - i)
+x = list[i - 1] + i
+x = rows[i - 1][i]
+list[i] = text:sub(i, i + 1 - 1)
+x = call(i - 1)
+if y == i - i then return true end
+if i < y + 5 then x = up end
+if i then x = i + 1 end
+if i then x = (object.own or 3) + 1 end
+if i then x = math.abs end
+if i then x = i end
+]]
+
 -- What follows a statement when that is not another statement.
 local endings = {
   "%s return x", "%s return", "%s return y, x", "%s return call(x, y)", "for _ = 1, 2 do %s end return x, y",
@@ -80,15 +174,18 @@ local function run(chunk, traced)
   local base = { inherited = 1, method = function(_, value) return value end }
   local class = { __index = setmetatable({}, { __index = base }) }
   local row = setmetatable({ 1, 2, own = 1 }, class)
-  local environment = { global = 1, shared = row, type = type, ipairs = ipairs, math = { abs = math.abs } }
+  local environment = {
+    global = 1, shared = row, type = type, ipairs = ipairs, pairs = pairs, setmetatable = setmetatable,
+    math = { abs = math.abs, sin = math.sin }, string = string, table = table,
+  }
   environment[true] = "only a dictionary's names are cached as globals"
-  local run_once = chunk(environment, row)
+  local run_once = chunk(environment, row, function(value) return value end)
   local shapes = { { own = 1 }, { other = 1, own = 2 }, { more = 1, own = 3 } }
   for _, shape in ipairs(shapes) do setmetatable(shape, class) end
   local usual = {
     2, 1.5, { 1, 2, 3 }, setmetatable({ own = 1 }, class), shapes[1], "text", "own", math.floor,
     function(value) return value end, setmetatable({}, { __call = function(_, value) return value end }),
-    { 0.5, 2.5, own = 3.5 }, { row, row, own = row },
+    { 0.5, 2.5, own = 3.5, key = "own" }, { row, row, own = row },
   }
   local function try(position, replacement)
     local arguments = table.move(usual, 1, #usual, 1, {})
@@ -119,7 +216,7 @@ end
 
 local function check(body)
   local chunk = assert(load([[
-    local up, _ENV, row = 1, ...
+    local up, _ENV, row, helper = 1, ...
     return function(i, f, list, object, mixed, text, name, floor, call, callable, reals, rows)
       local x, y = 1, 2
       ]] .. body .. " end"))
@@ -133,6 +230,8 @@ for _, first in ipairs(statements) do
   for _, second in ipairs(statements) do check(first .. "; " .. second .. "; return x, y, up") end
   for _, ending in ipairs(endings) do check(ending:format(first .. ";")) end
 end
+
+for idiom in idioms:gmatch("[^\n]+") do check(("do %s end return x, y, up"):format(idiom)) end
 
 math.randomseed(9)
 local function any(list) return list[math.random(#list)] end

@@ -1,6 +1,7 @@
 // The sequences of kinds that have a fused handler. Between two kinds stands the operand of the second that is carried
 // from the first, or `none`. Apart from a full set for float expressions, each sequence is hot in at least three
-// unrelated programs. More than about this many do not pay for their code.
+// unrelated programs. More than about this many do not pay for their code. Each needs a program in
+// tests/language/fast_paths/warm_sequences_agree_with_the_general_path.lua.
 #ifndef PERIGEE_EXEC_HANDLERS_SEQUENCES_H
 #define PERIGEE_EXEC_HANDLERS_SEQUENCES_H
 

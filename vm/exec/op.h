@@ -147,8 +147,7 @@ static ALWAYS_INLINE double read_float_operand(const Cursor *at, Carries operand
     return at->carries == operand ? at->result.number : register_at(at->base, offset)->as.number;
 }
 
-// The place of a register operand, and its value. A float that is read as one need not pass through an integer
-// register.
+// The place of a register operand, and its value. READ_FLOAT keeps a float out of the integer registers.
 #define OPERAND(operand) register_at(at->base, at->ip->operand)
 #define READ(operand) read_operand(at, CARRIES_##operand, at->ip->operand)
 #define READ_FLOAT(operand) read_float_operand(at, CARRIES_##operand, at->ip->operand)

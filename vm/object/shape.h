@@ -12,8 +12,7 @@ struct Shape {
     Object header;
     uint8_t count;
     // Where each event's handler ends, in bytes from the first slot; 0 if it has no slot. A dictionary's own shape
-    // learns
-    // these one by one, so there 0 means unknown.
+    // learns these one by one, so there 0 means unknown.
     uint16_t event_ends[EVENT_COUNT];
     uint8_t buckets[SHAPE_BUCKETS]; // positions, by open addressing on the key's hash
     uint32_t hash;                  // of the parent and the key that leads here

@@ -22,7 +22,7 @@ static ALWAYS_INLINE Op *first_op(Op **hint, const Proto *proto) {
     return *(Op *volatile *)hint;
 }
 
-// A plain call keeps its hint in y. Other ops have no room for one.
+// A plain call keeps its hint in y; other ops have no room for one.
 static ALWAYS_INLINE Op **shared_hint(Global *g, const Op *ip) {
     return &g->call_hints[(uintptr_t)ip / sizeof(Op) % CALL_HINT_COUNT];
 }

@@ -11,11 +11,11 @@
 #include "vm/exec/steps/call.h"
 #include "vm/exec/steps/move.h"
 
-// A longer chain goes the general way. Past the free links, walking one counts against the limits.
-enum { LONGEST_WALKED_CHAIN = 64, FREE_LINKS = 8 };
+// A longer chain goes the general way. Walking one counts against the limits at about the same rate as there.
+enum { LONGEST_WALKED_CHAIN = 64, LINKS_PER_CHARGE = 8 };
 
 static ALWAYS_INLINE void charge_for_link(lua_State *L, int depth) {
-    if (UNLIKELY(depth % FREE_LINKS == FREE_LINKS - 1)) {
+    if (UNLIKELY(depth % LINKS_PER_CHARGE == LINKS_PER_CHARGE - 1)) {
         charge_steps(L->global, 2);
     }
 }
@@ -46,9 +46,8 @@ static ALWAYS_INLINE Value *slot_at(const Table *table, size_t offset) {
     return register_at(table->slots, offset);
 }
 
-// A dictionary's own shape knows where its entries are. Going by that, the read need
-// not wait for the five loads that lead to the table. The volatile read hides from the compiler that the shapes are
-// equal.
+// A dictionary's own shape knows where its entries are. Going by that, the read need not wait for the five loads that
+// lead to the table. The volatile read hides from the compiler that the shapes are equal.
 static ALWAYS_INLINE const Value *global_slot(const Op *ip) {
     const Shape *shape = *(const Shape *const volatile *)&ip->x.shape;
     return register_at(shape->entries, ip->c);

@@ -35,7 +35,7 @@ configure() {
     sanitize) compiler=clang options=("${sanitized[@]}" "${strict[@]}") ;;
     fuzz) compiler=clang options=("${sanitized[@]}" "${strict[@]}" -Dfuzzers=true -Dtests=disabled) ;;
     threads) compiler=clang options=("${sanitized[@]}" -Db_sanitize=thread -Dc_args=-gline-tables-only) ;;
-    stress) options=(-Dbuildtype=debugoptimized -Dstress=true) ;;
+    stress) options=(-Dbuildtype=debugoptimized -Dstress=true -Dc_args=-g1) ;;
     no-flags) options=(-Dabsence_flags=false) ;;
     no-caches) options=(-Dinline_caches=false) ;;
     *) echo "dev: there is no build named '$1'" >&2 && return 2 ;;

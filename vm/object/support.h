@@ -9,10 +9,18 @@
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
-#define ALWAYS_INLINE inline __attribute__((always_inline))
 #define NO_INLINE __attribute__((noinline))
 #define INTERNAL __attribute__((visibility("hidden"))) // on a declaration, spares an indirection
 #define COLD __attribute__((cold, noinline))
+
+// Builds without tail calls are for debugging and checking. Forced inlining would only make them slow to compile.
+#ifdef PERIGEE_TAIL_CALLS
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define INLINE_CALLEES __attribute__((flatten))
+#else
+#define ALWAYS_INLINE inline
+#define INLINE_CALLEES
+#endif
 
 // An internal invariant. Builds with checks test it, and the static analyzer may rely on it.
 #if defined(PERIGEE_CHECKS) || defined(PERIGEE_STRESS) || defined(__clang_analyzer__)

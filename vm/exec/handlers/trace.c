@@ -56,7 +56,7 @@ static HANDLER(trace_with_hooks) {
 }
 
 // It is past the size at which gcc stops inlining.
-__attribute__((flatten)) HANDLER(trace) {
+INLINE_CALLEES HANDLER(trace) {
     if (!thread_is_traced(L)) {
         L->frame->link.flags &= (uint8_t)~FRAME_HOOKED;
         ip = running_proto(base)->ops + op_position(running_proto(base), ip);

@@ -13,7 +13,7 @@
 #define INTERNAL __attribute__((visibility("hidden"))) // on a declaration, spares an indirection
 #define COLD __attribute__((cold, noinline))
 
-// Builds without tail calls are for debugging and checking. Forced inlining would only make them slow to compile.
+// Without tail calls, forced inlining gains no speed overall, and makes the checking builds slow to compile.
 #ifdef PERIGEE_TAIL_CALLS
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define INLINE_CALLEES __attribute__((flatten))
